@@ -2,7 +2,7 @@
 
     python docs/generate.py                 the variable lists in docs/models/, and the Modbus map
     python docs/generate.py --validation    also the table in docs/validation.md, by running every study
-    python docs/generate.py --picture       also the README's picture, and the tutorial's pictures and output
+    python docs/generate.py --picture       also the cold room's picture, and the tutorial's pictures and text
 
 A generated part stands between `<!-- generated: NAME -->` and `<!-- end -->`.
 """
