@@ -15,6 +15,7 @@ from systems.hil.registers import RegisterMap
 from systems.scenarios.loading import SYSTEMS, load_scenario
 
 EXAMPLES = ["two_evaporators", "air_to_air"]
+WARM = {"duration": "10 min", "room.T_start": "28 degC", "start": "07-05"}
 SOON = {"defrost.strategy": "timer", "defrost.first": "20 min"}
 
 
@@ -61,9 +62,7 @@ def test_the_air_to_air_unit_heats_defrosts_by_reversing_and_cools(example):
     # What the room got from the unit, less what the defrosts took back
     loss = 110.0 * (table["room.T"] - table["room.ambient.T"]).mean()
     assert table["heating_W"].min() < 0.0 < 0.9 * loss < table["heating_W"].mean() < 1.3 * loss
-    warm = systems.run(
-        example("air_to_air"), {"duration": "10 min", "room.T_start": "28 degC", "start": "07-05"}
-    )
+    warm = systems.run(example("air_to_air"), WARM)
     assert (warm.summary["failed_steps"], warm.table["indoor.Q_flow"].min() > 1000.0) == (0, True)
 
 
@@ -98,6 +97,19 @@ def test_the_plant_fmu_matches_its_rig(example, name, tmp_path):
         assert found[f"sensor.{sensor}"][1:].tolist() == [readings[sensor] for readings in expected]
 
 
+def test_a_mode_in_a_file_is_taken_while_its_switch_is_on(example, tmp_path):
+    """By hand, the routing that the four-way valve gives."""
+    chain = ["compressor.outlet -> four_way.discharge_inlet", "four_way.discharge_outlet -> outdoor.outlet"]
+    chain += ["outdoor.inlet -> valve.outlet", "valve.inlet -> indoor.outlet"]
+    chain += ["indoor.inlet -> four_way.suction_inlet", "four_way.suction_outlet -> compressor.inlet"]
+    mode = f'[[mode]]\nname = "cooling"\nwhen = "cooling.on"\nconnections = {json.dumps(chain)}\n'
+    text = example("air_to_air").read_text(encoding="utf-8").replace("four_way-reversed", "cooling")
+    text = text.replace('"cooling.on -> four_way.position",', "").replace("[[band]]", f"{mode}[[band]]")
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    by_hand, by_valve = (systems.run(path, WARM) for path in (tmp_path / "mine.toml", example("air_to_air")))
+    assert by_hand.table["indoor.Q_flow"] == pytest.approx(by_valve.table["indoor.Q_flow"], rel=1e-3)
+
+
 def test_the_chillers_rig_trips_on_a_shut_valve():
     with systems.Rig("water-chiller") as rig:
         assert rig.step({"load.share": 0.5}, 120.0)["chilled_water.T_out"] == pytest.approx(280.15, abs=0.1)
@@ -119,8 +131,8 @@ def test_a_state_of_another_cycle_is_refused(example):
         ('coil = "outdoor"\n', "", r"\[\[defrost\]\] needs a coil"),
         ("[[defrost]]", "[defrost]", "with two brackets"),
         ("drip_time", "drip", "did you mean 'drip_time'"),
-        ('reverse_mode = "reversed"', "reverse_mode = 2", "must be text in quotes"),
-        ('"valve.outlet -> indoor.inlet"', '"room.T -> heating.T"', "routes refrigerant"),
+        ('drip_time = "30 s"', "reverse_mode = 2", "must be text in quotes"),
+        ("[[band]]", '[[mode]]\nname = "a"\nconnections = ["room.T -> speed.y"]\n[[band]]', "routes refrig"),
         ('limits = ["0 rpm", "7200 rpm"]', 'limits = ["0 rpm"]', "must be a pair"),
         ('low = "18 degC"', 'low = "18 bar"', "wrong unit"),
     ],
