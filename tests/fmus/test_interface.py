@@ -24,10 +24,17 @@ def flavour(request):
 
 @every_fmu
 def test_passes_validation_and_simulates_with_nothing_set(flavour, name):
-    assert validate_fmu(str(flavour[name])) == []
+    fmpy.read_model_description(flavour[name], validate=True, validate_model_structure=True)
     result = fmpy.simulate_fmu(flavour[name], stop_time=60.0, output_interval=10.0)
     assert (result["status"] == 0).all()
     assert all(math.isfinite(value) for row in result for value in row)
+
+
+@pytest.mark.slow
+@every_fmu
+def test_passes_fmpys_whole_validation(flavour, name):
+    """Its parser takes 8 ms for each name; test_standard.py checks the same grammar at once."""
+    assert validate_fmu(str(flavour[name])) == []
 
 
 @every_fmu

@@ -1,6 +1,7 @@
 """Neither flavour leaks. benchmarks/fmu_memory.py runs much longer."""
 
 import ctypes
+import gc
 from itertools import pairwise
 
 import pytest
@@ -15,6 +16,15 @@ LEAK = 16  # bytes a round: the least that one lost allocation takes
 @pytest.fixture(params=["built", "native"], ids=["pythonfmu", "native"])
 def flavour(request):
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def frozen_heap():
+    """Or else each collection would walk through all that earlier tests have left."""
+    gc.collect()
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 def growth(work):

@@ -49,9 +49,15 @@ def test_passes_its_schemas_and_feeds_every_input(platform, tmp_path, name):
         causalities = {(v.name, v.causality) for v in described.modelVariables}
         assert {(c.get("name"), c.get("kind")) for c in connectors} <= causalities
     sources = archive.extract("resources/Sources.fmu", tmp_path)
-    assert validate_fmu(sources) == []
-    outputs = {output.variable.name for output in fmpy.read_model_description(sources).outputs}
-    assert set(system.xpath("//@startConnector")) < outputs
+    feeding = fmpy.read_model_description(sources, validate=True, validate_model_structure=True)
+    assert set(system.xpath("//@startConnector")) < {output.variable.name for output in feeding.outputs}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MODELS)
+def test_its_sources_pass_fmpys_whole_validation(platform, tmp_path, name):
+    archive = zipfile.ZipFile(fmus.export_ssp(name, tmp_path, platforms=platform))
+    assert validate_fmu(archive.extract("resources/Sources.fmu", tmp_path)) == []
 
 
 def test_names_its_master_and_has_the_refrigerant_as_the_fmus_default(platform, tmp_path):
