@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import zipfile
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +13,8 @@ from pvlib import iotools
 
 from hxcomponents import InputError
 from systems.files.dates import time_of_year
-from systems.files.weather import read_weather, weather_path
+from systems.files.weather import weather_path
+from tests.systems.weather_files import weather_in
 
 # Hour, temperature, dew point, humidity (by steam tables) and pressure in hPa, on 10 January
 HOURS = [(1, 5.0, 2.0, 81, 955.0), (2, 10.0, 5.0, 71, 956.0), (3, 15.0, 10.0, 72, 957.0)]
@@ -144,13 +146,7 @@ FILES = TABLES | OTHERS
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("layouts") / "download"
-
-    def write_and_read(content):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_weather(path)
-
-    return write_and_read
+    return partial(weather_in, tmp_path_factory.mktemp("layouts") / "download")
 
 
 @pytest.mark.parametrize("name", FILES)
