@@ -11,9 +11,6 @@ def value_reference(name: str) -> int:
     return zlib.crc32(name.encode()) & 0x7FFFFFFF
 
 
-REFRIGERANT = value_reference("refrigerant")
-
-
 def refrigerants_by_reference(model: Model) -> dict[int, str]:
     """The names of the string parameters. What stands in for a model to describe a plant has none."""
     return {value_reference(name): name for name in getattr(model, "refrigerants", ())}

@@ -74,10 +74,7 @@ class _Component:
         self.floors |= {model.variables[store.stream.flow]: store.least_flow for store in self.stores}
 
     def text(self) -> str:
-        sections = {
-            "": self.public(),
-            "protected": self.protected(),
-        }
+        sections = {"": self.public(), "protected": self.protected()}
         sections |= {"initial equation": ["clock = time;"]} if self.stores else {}
         sections["equation"] = self.equations()
         notes = [*_USAGE, *([ENTHALPY_NOTE] if self.refrigerants else [])]

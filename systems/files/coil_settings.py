@@ -1,8 +1,7 @@
 """A coil's circuits and its fan's curve as text, turned into the FMU's arrays."""
 
-import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
@@ -11,6 +10,7 @@ from hxcomponents.core.records import Variable
 from hxcomponents.errors import InputError
 from hxcomponents.fluids.table import Fluid
 
+from .notes import NOTES
 from .settings import Setting, Text, checked
 
 FAN_SETTINGS: dict[str, Setting] = {
@@ -21,34 +21,42 @@ FIN_TUBE_SETTINGS: dict[str, Setting] = {
     "circuit.tubes": Text("", 'Your own circuits by tube number, as in "5-8 4 3; 1 2"'),
 }
 
+_ARRAYS = {"fan.curve.points": "fan.curve.", "circuit.tubes": "circuit.path"}  # how their names begin
 _RUN = re.compile(r"([0-9]{1,6})(?:-([0-9]{1,6}))?")
 
 
 def with_arrays(values: Mapping[str, Any], fluid: Fluid, declared: Mapping[str, Variable]) -> dict[str, Any]:
     own = {key: value for key, value in values.items() if key not in FIN_TUBE_SETTINGS}
-    for key, prefix, read in (
-        ("fan.curve.points", "fan.curve.", _fan_curve),
-        ("circuit.tubes", "circuit.path", _circuit_path),
-    ):
+    for key, read in (("fan.curve.points", _fan_curve), ("circuit.tubes", _circuit_path)):
         if values.get(key):
             try:
                 arrays = read(values[key], own, declared)
             except InputError as error:
                 raise InputError(f"{key}: {error}") from None
             for name, value in own.items():
-                if name.startswith(prefix) and value and value != arrays.get(name):
+                if name.startswith(_ARRAYS[key]) and value and value != arrays.get(name):
                     raise InputError(f"give {key} or {name}, not both")
             own |= arrays
     note_unused_curve(own)
     return own
 
 
+def with_texts(
+    values: Mapping[str, Any], given: Mapping[str, Any], changed: Collection[str]
+) -> dict[str, Any]:
+    """`values` with the texts of `given` back in place of their arrays, unless one of these is `changed`."""
+    own = dict(values)
+    for key, prefix in _ARRAYS.items():
+        if given.get(key) and not any(name.startswith(prefix) for name in changed):
+            own = {name: value for name, value in own.items() if not name.startswith(prefix)}
+            own[key] = given[key]
+    return own
+
+
 def note_unused_curve(values: Mapping[str, Any]) -> None:
     has_curve = any(value for key, value in values.items() if key.startswith("fan.curve."))
     if has_curve and values.get("fan.constant_flow"):
-        logging.getLogger("hxcomponents.notes").warning(
-            "fan.constant_flow holds air.V_flow, so the fan's curve is not used"
-        )
+        NOTES.warning("fan.constant_flow holds air.V_flow, so the fan's curve is not used")
 
 
 def _parts(text: str) -> list[str]:

@@ -1,6 +1,5 @@
 """A maker's map, turned into the Compressor FMU's parameters."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,6 +20,7 @@ from .map_energyplus import is_energyplus, read_energyplus
 from .map_fit import Fitter, has_speed_terms, lacking
 from .map_table import read_sheet
 from .map_units import MapUnits
+from .notes import NOTES
 from .settings import Setting, Text
 from .text import read_text
 
@@ -230,4 +230,4 @@ def _report(content: MapFile, assumed: Mapping[str, str]) -> None:
     if assumed:
         notes.append(f"not stated, and so assumed: {', '.join(map(' = '.join, assumed.items()))}")
     for note in notes:
-        logging.getLogger("hxcomponents.notes").warning("%s: %s", content.path.name, note)
+        NOTES.warning("%s: %s", content.path.name, note)

@@ -8,9 +8,8 @@ from typing import Literal, NamedTuple
 Quantity = Literal["m_flow", "power", "capacity"]
 # A polynomial's second variable: the discharge's dew point or pressure, or the gas cooler's outlet enthalpy
 Against = Literal["condensing", "pressure", "enthalpy"]
-Terms = tuple[
-    tuple[int, int, int], ...
-]  # each term's powers of the suction dew point, that variable and speed
+# Each term's powers of the suction dew point, that variable and speed
+Terms = tuple[tuple[int, int, int], ...]
 
 
 def terms(written: str) -> Terms:

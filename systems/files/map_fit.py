@@ -53,7 +53,7 @@ class Fitter:
         self._content, self._units, self._fluid, self._rated = content, units, fluid, rated
         self._transcritical = transcritical
         self._grid = self._make_grid()
-        self._doubts: dict[str, str] = {}  # each is told once, whatever the number of speeds
+        self._notes: dict[str, str] = {}  # each is told once, whatever the number of speeds
 
     def fit(self, by_speed: Mapping[float, list[Curve]], reference: float) -> dict[str, Values]:
         """For the mass flow and the power: ten terms at the speed `reference`, then those of map.by_speed."""
@@ -69,7 +69,7 @@ class Fitter:
                 self._note(f"one cubic in speed misses the {name} at its {len(sets)} speeds by {misfit:.1%}")
             if degree > 0:
                 rows[1] -= rows[0]  # the FMU has that much in proportion to speed already
-        self._content.notes += self._doubts.values()
+        self._content.notes += self._notes.values()
         return fitted
 
     def _at_speed(self, speed: float, curves: list[Curve]) -> dict[str, Values]:
@@ -183,7 +183,7 @@ class Fitter:
         return inverse.enthalpy_at_temperature(self._fluid, line, T, line.h_liquid)
 
     def _note(self, words: str) -> None:
-        self._doubts.setdefault(re.sub(r"[\d.]+", "", words), words)
+        self._notes.setdefault(re.sub(r"[\d.]+", "", words), words)
 
     def _implausible(self, words: str) -> InputError:
         message = f"{self._content.path}: {words}; are the units and the refrigerant right?"

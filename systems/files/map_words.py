@@ -52,11 +52,8 @@ _CONDITION = re.compile(
     re.I,
 )
 _RANGES = ("evaporating", "condensing", "pressure", "speed")
-_UNITS_OF = {
-    "useful_superheat": "",
-    "pressure": "bar|psi|pa",
-    "speed": _SPEED_UNIT,
-}  # the others' are temperatures
+# The others' are temperatures.
+_UNITS_OF = {"useful_superheat": "", "pressure": "bar|psi|pa", "speed": _SPEED_UNIT}
 
 _VARIABLES = {
     "x": r"t[o0es]|tev(a?p)?|s|sst|x",

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+NOTES = logging.getLogger("hxcomponents.notes")
+
 
 @contextmanager
 def noted(notes: list[str]) -> Iterator[None]:
@@ -14,9 +16,9 @@ def noted(notes: list[str]) -> Iterator[None]:
             if (note := record.getMessage()) not in notes:
                 notes.append(note)
 
-    log, collector = logging.getLogger("hxcomponents.notes"), Collector()
-    log.addHandler(collector)
+    collector = Collector()
+    NOTES.addHandler(collector)
     try:
         yield
     finally:
-        log.removeHandler(collector)
+        NOTES.removeHandler(collector)

@@ -10,6 +10,8 @@ from hxcomponents.units import UNITS, from_si, symbol
 
 from ..files.dates import DAY, HOUR
 
+_ILLEGAL_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
 
 class AxisUnit(NamedTuple):
     """A variable's unit, and the one that a figure shows it in."""
@@ -36,6 +38,10 @@ def axis_unit(unit: str, largest: float = 0.0) -> AxisUnit:
     return AxisUnit(unit, UNITS[unit].display or symbol(unit))
 
 
+def duration_text(seconds: float) -> str:
+    return axis_unit("s", seconds).text(seconds)
+
+
 def _typeset(unit: str) -> str:
     powers = re.sub(r"m([23])", lambda found: "m" + {"2": "²", "3": "³"}[found[1]], unit)
     return powers.replace("deg", "°").replace(".", "·")
@@ -56,7 +62,5 @@ def widen_if_flat(axes: Axes) -> None:
 
 
 def verbatim(text: object) -> str:
-    legal = re.sub(
-        r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", str(text)
-    )  # in XML
+    legal = _ILLEGAL_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(text))
     return legal.replace("$", r"\$")  # matplotlib would read the rest as a formula

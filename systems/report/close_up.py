@@ -11,7 +11,7 @@ from hxcomponents.fluids.moist_air import T_MELT
 
 from ..plant.moments import SAMPLE, oddness
 from . import html
-from .axes import axis_unit
+from .axes import duration_text
 from .series import Series, Values
 
 CloseUp = Mapping[str, Any]
@@ -77,14 +77,14 @@ def _budget_table(close_up: CloseUp) -> str:
     return f'<table class="budget">{"".join(rows)}</table>' if total > 0.0 else ""
 
 
-def _story(close_up: CloseUp, useful: str) -> str:
+def _description(close_up: CloseUp, useful: str) -> str:
     defrost, (before, after) = close_up["defrost"], _ends(close_up)
     length = defrost["end_s"] - defrost["start_s"]
     spent, gained = ((after[name] - before[name]) / _WH for name in ("electricity", "useful"))
     duty = f"{abs(gained):,.0f} Wh of {useful.replace('_', ' ')}"
     return (
         f"It began with {defrost['frost_kg']:.3f} kg of frost, which blocked "
-        f"{100 * defrost['blockage']:.0f} % of the fin gap. After {axis_unit('s', length).text(length)}"
+        f"{100 * defrost['blockage']:.0f} % of the fin gap. After {duration_text(length)}"
         f"{', when the run ended' * _cut_short(close_up)}, {defrost['frost_left_kg']:.3f} kg was left and "
         f"the coldest spot was at {after['wall.T_min'] - T_MELT:z.1f} °C. Meanwhile the whole plant drew "
         f"{spent:,.0f} Wh of electricity, and {'took back' if gained <= -0.5 else 'gave'} {duty}."
@@ -101,7 +101,7 @@ def close_up_parts(coil: str, close_ups: Sequence[CloseUp], useful: str, count: 
         f"{caption}Minutes count from its start, and dots mark the steps that were recorded."
     )
     articles = (
-        f"<article hidden>{html.paragraph(_story(close_up, useful))}{_budget_table(close_up)}</article>"
+        f"<article hidden>{html.paragraph(_description(close_up, useful))}{_budget_table(close_up)}</article>"
         for close_up in close_ups
     )
     yield f'<div class="close-up"><nav></nav>{"".join(articles)}</div>'

@@ -22,10 +22,10 @@ def fit_html(
     data: Data,
     before: Outputs,
     after: Outputs,
-    blind: Outputs,
+    predicted: Outputs,
     held: NDArray[np.bool_],
 ) -> bytes:
-    """`blind` holds the outputs of the fit that did not see the rows `held`."""
+    """`predicted` holds the outputs of the fit that did not see the rows `held`."""
     parameters, errors = fit_rows(fit)
     caption = "On the line, the model equals the measurement."
     if held.any():
@@ -36,13 +36,13 @@ def fit_html(
         html.table(parameters[1:], parameters[0]),
         html.heading("RMS errors"),
         html.table(errors[1:], errors[0]),
-        html.section("Parity", caption, _parity_figure(model, data, before, after, blind, held)),
+        html.section("Parity", caption, _parity_figure(model, data, before, after, predicted, held)),
     ]
     return html.page(f"Fit of {fit.name}", parts)
 
 
 def _parity_figure(
-    model: Model, data: Data, before: Outputs, after: Outputs, blind: Outputs, held: NDArray[np.bool_]
+    model: Model, data: Data, before: Outputs, after: Outputs, predicted: Outputs, held: NDArray[np.bool_]
 ) -> Figure:
     """A panel for each measured output, and for a time series its course beside it."""
     count = len(data.measured) * (2 if data.times else 1)
@@ -53,7 +53,7 @@ def _parity_figure(
         unit = axis_unit(model.variables[name].unit)
         measured, first, fitted, tested = (
             np.array([unit.value(v) for v in series])
-            for series in (values, before[name], after[name], blind[name])
+            for series in (values, before[name], after[name], predicted[name])
         )
         axes = next(panels)
         axes.set(xlabel=unit.label(f"Measured {name}"), ylabel=unit.label("Model"))

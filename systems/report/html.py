@@ -12,14 +12,8 @@ from matplotlib.figure import Figure
 from hxcomponents import __version__
 
 # Okabe and Ito's colours, which the colour-blind can tell apart
-COLOURS = BLUE, RED, GREEN, ORANGE, GREY, PURPLE = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#e69f00",
-    "#666666",
-    "#cc79a7",
-)
+BLUE, RED, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#666666"
+COLOURS = (BLUE, RED, GREEN, "#e69f00", GREY, "#cc79a7")
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222 }

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..files.dates import DAY, time_of_year
 from . import html, scripting
-from .axes import axis_unit
+from .axes import duration_text
 from .circuit import circuits
 from .close_up import close_up_data, close_up_parts, recorded, typical
 from .diagrams import cycle_data, frost_data, states_of
@@ -31,7 +31,7 @@ def report_html(summary: Mapping[str, Any], rows: Rows, pictures: Mapping[str, A
             html.heading("What was read from the weather file") + html.table(summary["weather"].items())
         )
     times = summary["extrapolated_s"]
-    if outside := [(name, axis_unit("s", time).text(time)) for name, time in times.items() if time]:
+    if outside := [(name, duration_text(time)) for name, time in times.items() if time]:
         parts.append(html.heading("Time with a correlation outside its range") + html.table(outside))
     parts += [html.settings(summary["settings"]), *scripting.scripts(data)]
     return html.page(pictures["title"], parts, scripting.head())

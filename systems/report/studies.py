@@ -11,7 +11,7 @@ from hxcomponents.units import quantity_text
 
 from ..scenarios.scenario import Scenario
 from . import html
-from .axes import axis_unit, blank, verbatim
+from .axes import axis_unit, blank, duration_text, verbatim
 from .headline import strategy_rows, strategy_warnings
 
 Row = Mapping[str, Any]
@@ -102,7 +102,7 @@ def optimize_html(
 
     method = scenario[f"{rows[0]['setting'].partition('.')[0]}.method"]
     table, duration = strategy_rows(rows), scenario["duration"]
-    about = f"Each run lasts {axis_unit('s', duration).text(duration)}, with {method} "
+    about = f"Each run lasts {duration_text(duration)}, with {method} "
     about += f"defrost. The limit on its excursions is {limit:.4g} K h."
     parts = [
         html.paragraph(about),

@@ -14,17 +14,7 @@ from ..files.numerals import split_list, to_si
 from ..files.settings import Setting, Text
 from ..plant.declaration import Cycle
 from ..plant.settings import rig_settings, run_settings
-from .design import (
-    SIZED,
-    Design,
-    add_parts,
-    design_settings,
-    implied,
-    part_types,
-    pipe,
-    size_for,
-    watts,
-)
+from .design import SIZED, Design, add_parts, design_settings, implied, in_ring, part_types, size_for, watts
 from .scenario import System
 
 _RATED = (277.15, 311.15)  # K, evaporating and condensing
@@ -96,7 +86,7 @@ def declare(s: Mapping[str, Any], progress: Progress | None) -> Cycle:
     cycle, sized = Cycle(s["refrigerant"]), size_for(s, s["compressor.capacity"], *_RATED, progress)
     sizes = {"compressor.displacement": sized.displacement, "valve.area": 2.5 * sized.valve_area}
     evaporator, compressor, condenser, valve = add_parts(cycle, _DESIGN, {**s, **sizes})
-    pipe(cycle, compressor, condenser, valve, evaporator)
+    in_ring(cycle, compressor, condenser, valve, evaporator)
     T_supply, speeds = s["chilled_water.setpoint"], (s["compressor.min_speed"], s["compressor.speed"])
     cycle.hold(evaporator["water.T_out"], T_supply, by=compressor["speed"], limits=speeds, direct=False)
     cycle.hold(evaporator["ref.x_out"], 1.0 - _CARRY_OVER, by=valve["opening"])

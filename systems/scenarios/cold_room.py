@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from hxcomponents.core.records import parameter
-from hxcomponents.errors import InputError
 from hxcomponents.fluids.library import Progress
 
 from ..files.dates import DAY, HOUR
@@ -14,16 +13,9 @@ from ..plant.declaration import Cycle
 from ..plant.settings import STORAGE, WARMEST, rig_settings, run_settings
 from ..plant.startup import startup_setting
 from .defrosting import PUMP_DOWN_SETTINGS, add_defrost, connect_demand, defrost_settings
-from .design import (
-    Design,
-    add_parts,
-    design_settings,
-    implied,
-    in_series,
-    part_types,
-    seconds,
-)
+from .design import Design, add_parts, design_settings, implied, in_series, part_types, seconds
 from .gas_volumes import volume_settings, with_volumes
+from .high_pressure import add_floating_setpoint
 from .released_names import UNITS_OF_SENSORS, add_commands_and_columns, add_sensors
 from .scenario import System
 
@@ -119,8 +111,6 @@ _SETTINGS: dict[str, Setting] = {
 
 
 def declare(s: Mapping[str, Any], progress: Progress | None) -> Cycle:
-    if s["high_pressure.min"] > s["high_pressure.max"]:
-        raise InputError("high_pressure.min is above high_pressure.max")
     cycle = Cycle("CO2")
     room, evaporator, compressor, gas_cooler, internal, valve, defrost_valve = add_parts(cycle, _DESIGN, s)
     pumping = with_volumes(cycle, s, compressor)
@@ -170,15 +160,7 @@ def _add_controls(cycle: Cycle, s: Mapping[str, Any]) -> None:
     if s["dynamics"] == STORAGE:  # a solenoid, or the charge would flood the cold coil at every stop
         cycle.connect("compressor.run", "valve.open")
     cycle.connect("pressure_switch.closed", "compressor.run")
-
-    # A floating set point: it follows the weather straight across the critical pressure.
-    T, p, slope = (s[f"high_pressure.{key}"] for key in ("T_reference", "reference", "slope"))
-    line = {"points.x": [T, T + 10.0], "points.y": [p, p + 10.0 * slope], "extrapolate": True}
-    cycle.add(
-        "high_pressure", "Curve", line | {"y_min": s["high_pressure.min"], "y_max": s["high_pressure.max"]}
-    )
-    cycle.connect("weather.T", "high_pressure.x")
-    cycle.connect("high_pressure.y", "compressor.ref.p_out.setpoint")
+    add_floating_setpoint(cycle, s, "weather.T", "compressor.ref.p_out.setpoint")
 
 
 COLD_ROOM = System(

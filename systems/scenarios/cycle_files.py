@@ -8,7 +8,7 @@ from typing import Any
 
 from hxcomponents.errors import InputError, unknown
 
-from ..files.settings import is_path
+from ..files.settings import flatten, is_path
 from ..files.stored import typed
 from ..plant.declaration import Cycle
 from ..plant.declared import MODE, NORMAL
@@ -16,10 +16,8 @@ from ..plant.defrost.settings import DEFROST_SETTINGS
 from ..plant.kinds import ExternalFmu
 
 # Each list of tables holds the arguments of the method of that name. They are read in this order.
-BEFORE_CONNECTIONS, AFTER_CONNECTIONS = (
-    ("hold", "signal", "defrost", "duty", "sensor"),
-    ("command", "column", "band"),
-)
+BEFORE_CONNECTIONS = ("hold", "signal", "defrost", "duty", "sensor")
+AFTER_CONNECTIONS = ("command", "column", "band")
 _TEXTS = ("name", "target", "source", "by", "mode", "coil", "valve", "sensor", "unit", "label", "at_rest")
 _TYPES = dict.fromkeys((*_TEXTS, "description", "hot_gas_mode", "reverse_mode"), str)
 _TYPES |= {"limits": list, "direct": bool, "disturbance": bool, "address": int}  # type: ignore[dict-item]
@@ -34,11 +32,7 @@ def read_cycle(content: dict[str, Any], folder: Path) -> Cycle:
 
     def tables(key: str) -> Iterator[dict[str, Any]]:
         # A component or a signal may have that name too, and then a table of its settings.
-        if (
-            isinstance(content.get(key), dict)
-            and key not in components
-            and _lacks_brackets(key, content[key])
-        ):
+        if isinstance(content.get(key), dict) and key not in components and _lacks_brackets(content[key]):
             raise InputError(f"write [[{key}]] with two brackets, as there may be several")
         listed = content.pop(key) if isinstance(content.get(key), list) else []
         yield from (typed(table, dict, f"[[{key}]]") for table in listed)
@@ -64,7 +58,7 @@ def read_cycle(content: dict[str, Any], folder: Path) -> Cycle:
     return cycle
 
 
-def _lacks_brackets(key: str, table: dict[str, Any]) -> bool:
+def _lacks_brackets(table: dict[str, Any]) -> bool:
     return any(isinstance(table.get(own), str) for own in ("name", "target", "coil", "source"))
 
 
@@ -73,9 +67,9 @@ def _add(cycle: Cycle, name: str, entry: Any, folder: Path) -> None:
     _only(entry, ["type", "mapping", "step", "refrigerant", "start"], f"key of components.{name}")
     kind = typed(entry.get("type"), str, f"components.{name}.type")
     if kind.lower().endswith(".fmu"):
-        kind = ExternalFmu(
-            folder / kind, _dotted(typed(entry.get("mapping", {}), dict, "mapping")), entry.get("step")
-        )
+        pairs = flatten(typed(entry.get("mapping", {}), dict, "mapping"))
+        mapping = {key: typed(own, str, f"the mapping of {key}") for key, own in pairs}
+        kind = ExternalFmu(folder / kind, mapping, entry.get("step"))
     start = typed(entry.get("start", {}), dict, f"components.{name}.start")
     cycle.add(name, kind, start | {key: entry[key] for key in ("refrigerant",) if key in entry})
 
@@ -108,16 +102,6 @@ def _only(table: dict[str, Any], keys: list[str], what: str) -> None:
     for key in table:
         if key not in keys:
             raise unknown(what, key, keys)
-
-
-def _dotted(table: dict[str, Any]) -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in table.items():
-        inner = (
-            _dotted(value) if isinstance(value, dict) else {"": typed(value, str, f"the mapping of {key}")}
-        )
-        flat |= {f"{key}.{name}".rstrip("."): own for name, own in inner.items()}
-    return flat
 
 
 def cycle_content(cycle: Cycle, holder: str) -> dict[str, Any]:

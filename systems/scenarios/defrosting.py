@@ -1,4 +1,4 @@
-"""The defrost of the cold room and of the heat pump: its settings, and how the refrigerant runs in it."""
+"""The defrost of a built-in plant: its settings, and how the refrigerant runs in it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ..plant.declaration import Cycle, Part
 from ..plant.defrost.routings import DRY, REEVAPORATED, T_CONDENSING, hot_gas_pressure
 from ..plant.defrost.settings import DEFROST_SETTINGS, HOT_GAS, REVERSE, SIMPLE
 from ..plant.reversal import LEAST_HEAD
-from .design import in_series, pipe
+from .design import in_ring, in_series
 
 _OPENINGS = (0.002, 1.0)
 PUMP_DOWN_SETTINGS: dict[str, Setting] = {
@@ -22,14 +22,15 @@ PUMP_DOWN_SETTINGS: dict[str, Setting] = {
 }
 
 
-def defrost_settings(**defaults: Any) -> dict[str, Setting]:
+def defrost_settings(controller: str = "defrost", **defaults: Any) -> dict[str, Setting]:
     return {
-        f"defrost.{k}": replace(s, default=defaults.get(k, s.default)) for k, s in DEFROST_SETTINGS.items()
+        f"{controller}.{k}": replace(s, default=defaults.get(k, s.default))
+        for k, s in DEFROST_SETTINGS.items()
     }
 
 
-def own_defrost_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: settings[f"defrost.{name}"] for name in DEFROST_SETTINGS}
+def own_defrost_settings(settings: Mapping[str, Any], controller: str = "defrost") -> dict[str, Any]:
+    return {name: settings[f"{controller}.{name}"] for name in DEFROST_SETTINGS}
 
 
 def connect_demand(cycle: Cycle, settings: Mapping[str, Any], source: str) -> None:
@@ -66,12 +67,12 @@ def add_defrost(
     discharge = hot_gas_pressure(cycle._declared.refrigerant, own["routing"])
     if own["routing"] == SIMPLE:
         valve, discharge = gas_valve, p_dry_gas or discharge
-        pipe(cycle, *pumping, gas_valve, coil, mode=HOT_GAS)
+        in_ring(cycle, *pumping, gas_valve, coil, mode=HOT_GAS)
         cycle.hold(coil["ref.superheat"], DRY, mode=HOT_GAS)
-        pipe(cycle, *pumping, coil, valve, condenser, mode=REVERSE)
+        in_ring(cycle, *pumping, coil, valve, condenser, mode=REVERSE)
     else:
         valve = cycle.add("liquid_valve", "ExpansionValve", {"area": settings["liquid_valve.area"]})
-        pipe(cycle, *pumping, gas_valve, coil, valve, condenser, mode=HOT_GAS)
+        in_ring(cycle, *pumping, gas_valve, coil, valve, condenser, mode=HOT_GAS)
         _condense_in(cycle, coil, HOT_GAS, T_CONDENSING)
         cycle.hold(condenser["ref.superheat"], REEVAPORATED, by=valve["opening"], mode=HOT_GAS)
         in_series(cycle, *pumping, mode=REVERSE)

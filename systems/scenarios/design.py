@@ -55,8 +55,7 @@ def add_parts(cycle: Cycle, design: Design, values: Mapping[str, Any]) -> list[P
     return parts
 
 
-def pipe(cycle: Cycle, *parts: Part, mode: str = NORMAL) -> None:
-    """Join `parts` in a ring."""
+def in_ring(cycle: Cycle, *parts: Part, mode: str = NORMAL) -> None:
     in_series(cycle, *parts, parts[0], mode=mode)
 
 

@@ -19,8 +19,8 @@ from .design import (
     add_parts,
     design_settings,
     implied,
+    in_ring,
     part_types,
-    pipe,
     seconds,
     size_for,
     watts,
@@ -100,7 +100,7 @@ def declare(s: Mapping[str, Any], progress: Progress | None) -> Cycle:
     sizes |= {"valve.ref.backflow": True} if s["dynamics"] == STORAGE else {}  # to equalise either way
     _, evaporator, compressor, condenser, valve, defrost_valve = add_parts(cycle, _DESIGN, {**s, **sizes})
     pumping = with_volumes(cycle, s, compressor)
-    pipe(cycle, *pumping, condenser, valve, evaporator)
+    in_ring(cycle, *pumping, condenser, valve, evaporator)
     cycle.hold(evaporator["ref.superheat"], s["superheat.setpoint"], by=valve["opening"])
     cycle.hold(condenser["ref.subcooling"], s["subcooling.setpoint"])
 

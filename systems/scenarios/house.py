@@ -15,11 +15,7 @@ from .defrosting import connect_demand
 from .design import watts
 from .released_names import add_commands_and_columns, add_sensors
 
-_T_SWITCHES = (
-    233.15,
-    238.15,
-    343.15,
-)  # K; the dew points of the low cut-out, the cut-in and the high cut-out
+_T_SWITCHES = (233.15, 238.15, 343.15)  # K; the dew points of the low cut-out, cut-in and high cut-out
 _AVERAGING = 600.0  # s
 _HEAT = "condenser.water.Q_flow"
 _RECOVERY = 1800.0  # s in which the speed control would close an error in the water's temperature

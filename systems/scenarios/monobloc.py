@@ -10,7 +10,7 @@ from ..files.dates import DAY, HOUR
 from ..files.settings import Setting, Text
 from ..plant.declaration import Cycle
 from ..plant.reversal import reversed_mode
-from ..plant.settings import rig_settings, run_settings
+from ..plant.settings import AUTOMATIC, rig_settings, run_settings
 from ..plant.startup import startup_setting
 from .defrosting import PUMP_DOWN_SETTINGS, defrost_settings, own_defrost_settings
 from .design import SIZED, Design, add_parts, design_settings, implied, part_types, seconds, size_for
@@ -72,13 +72,20 @@ _MORE_SENSORS = {
 }
 
 _SETTINGS: dict[str, Setting] = {
-    **run_settings(7 * DAY, 300.0),
+    **run_settings(7 * DAY, 300.0, dynamics=AUTOMATIC),
     "refrigerant": Text("R290", "The compressor and the valve are sized for it"),
     **house_settings(design_water=305.15),
     **defrost_settings(
-        **{"strategy": "demand", "method": "reverse-cycle", "first": HOUR, "interval": 1.5 * HOUR},
-        **{"capacity_loss": 0.3, "end_temperature": 288.15, "max_duration": 720.0, "power": 3000.0},
-        **{"drip_time": 30.0, "fan_delay": 0.0},
+        strategy="demand",
+        method="reverse-cycle",
+        first=HOUR,
+        interval=1.5 * HOUR,
+        capacity_loss=0.3,
+        end_temperature=288.15,
+        max_duration=720.0,
+        power=3000.0,
+        drip_time=30.0,
+        fan_delay=0.0,
     ),
     **PUMP_DOWN_SETTINGS,
     **startup_setting(10.0),

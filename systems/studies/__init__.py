@@ -1,1 +1,1 @@
-"""Work over many runs: sweeps, tuning the defrost, and fitting a model to data."""
+"""Rating and fitting a component; sweeps, the tuning of defrost, and a heat pump's season."""

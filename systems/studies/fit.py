@@ -15,17 +15,17 @@ from hxcomponents.core.storage import write_atomically
 from hxcomponents.errors import InputError
 from hxcomponents.fluids.library import Progress
 
+from ..files.coil_settings import with_texts
 from ..files.output import check_writable, write_json
 from ..files.settings import find_key
 from .fit_data import Data, read_data
-from .fit_problem import Mask, Problem, Solution, rms
-from .fit_problem import Vector as Vector
+from .fit_problem import Mask, Problem, Solution, Vector, rms
 from .parameter_files import is_parameter, parameters_text
-from .rating import checked_settings, load_refrigerants, underived
+from .rating import as_fmu_parameters, checked_settings, load_refrigerants
 
 FORMAT = 1
-_TWINS = 0.98  # correlation beyond which two parameters count as one
-_STRAY = 10.0  # times the median distance of the errors from their middle; 6.7 standard deviations
+_COLLINEAR = 0.98  # correlation beyond which two parameters count as one
+_OUTLIER = 10.0  # times the median distance of the errors from their middle; 6.7 standard deviations
 
 
 @dataclass(frozen=True)
@@ -59,21 +59,21 @@ def fit(
     model = find_model(name)
     if not 0.0 <= hold_out <= 0.5:
         raise InputError("the share of points to hold out must be 0 to 0.5")
-    fixed, table = checked_settings(model, settings), read_data(Path(data), model)
+    given, table = checked_settings(model, settings), read_data(Path(data), model)
     chosen = _chosen(model, parameters, table)
     if out is not None:
         check_writable(out)
-    load_refrigerants(model, fixed, progress)
+    load_refrigerants(model, given, progress)
     # Files are read once, and what they give may be fitted. The parameter file then needs none of them.
     first = table.conditions[0]
-    fixed = {key: value for key, value in underived(model, fixed | first).items() if key not in first}
+    fixed = {key: value for key, value in as_fmu_parameters(model, given | first).items() if key not in first}
     problem = Problem(model, table, fixed, chosen, progress)
 
     held = _held_out(problem, hold_out)
     before = problem.predict(problem.x_start)
     best = problem.solve(np.ones_like(held))
     after = problem.predict(best.x)
-    blind = problem.predict(problem.solve(~held).x) if held.any() else after
+    predicted = problem.predict(problem.solve(~held).x) if held.any() else after
 
     spread = _half_widths(best)
     low, high = (problem.values(np.clip(end, *problem.bounds)) for end in (best.x - spread, best.x + spread))
@@ -82,7 +82,7 @@ def fit(
         key: {
             "before": rms(before[key] - values),
             "fitted": rms(after[key] - values),
-            "held_out": rms((blind[key] - values)[held]),
+            "held_out": rms((predicted[key] - values)[held]),
         }
         for key, values in table.measured.items()
     }
@@ -92,10 +92,14 @@ def fit(
     if out is not None:
         from ..report.fit import fit_html  # matplotlib is slow to import
 
-        text = parameters_text(model, _described(model, fixed, table) | result.parameters, intervals)
+        # A built-in plant takes a fan's curve and a coil's circuits as text alone.
+        described = with_texts(_described(model, fixed, table), given, result.parameters)
+        text = parameters_text(model, described | result.parameters, intervals)
         write_atomically(Path(out, "parameters.toml"), text.encode())
         write_json(Path(out, "fit.json"), {"format": FORMAT, **vars(result)})
-        write_atomically(Path(out, "fit.html"), fit_html(model, result, table, before, after, blind, held))
+        write_atomically(
+            Path(out, "fit.html"), fit_html(model, result, table, before, after, predicted, held)
+        )
     return result
 
 
@@ -147,20 +151,20 @@ def _warnings(problem: Problem, best: Solution, spread: Vector, after: dict[str,
             f"the data cannot tell {name} and {names[j]} apart (correlation {correlation[i, j]:+.3f}); "
             "fix one of them"
             for j in range(i + 1, len(names))
-            if abs(correlation[i, j]) > _TWINS
+            if abs(correlation[i, j]) > _COLLINEAR
         ]
         if spread[i] > 1.0:
             found.append(f"the data say little about {name}")
         if min(x[i] - problem.bounds[0][i], problem.bounds[1][i] - x[i]) < 1e-4:
             found.append(f"{name} ended on a bound of its range")
     for name in problem.data.measured:
-        found += _doubts(problem.data, name, after[name])
-    if not best.settled:
+        found += _residual_warnings(problem.data, name, after[name])
+    if not best.converged:
         found.append("the search stopped before it settled; start nearer, or fit fewer parameters")
     return found
 
 
-def _doubts(data: Data, name: str, predicted: Vector) -> Iterator[str]:
+def _residual_warnings(data: Data, name: str, predicted: Vector) -> Iterator[str]:
     """Where one output's errors are not the even scatter that least squares assumes."""
     rows = np.flatnonzero(np.isfinite(data.measured[name]))
     readings = data.measured[name][rows]
@@ -169,6 +173,6 @@ def _doubts(data: Data, name: str, predicted: Vector) -> Iterator[str]:
         yield f"the errors of {name} drift rather than scatter, so the intervals are too narrow"
     distance = np.abs(miss - np.median(miss))
     usual = max(np.median(distance), 1e-3 * np.median(np.abs(readings)))
-    if len(miss) >= 8 and distance.max() > _STRAY * usual:
+    if len(miss) >= 8 and distance.max() > _OUTLIER * usual:
         line = data.table.rows[rows[distance.argmax()]].line
         yield f"{name} in row {line} is far off the other points; if it is no reading, empty that cell"

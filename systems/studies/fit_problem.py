@@ -19,14 +19,14 @@ from .rating import inlet_values, start, step
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]  # of the data's rows
 _LEAST_SCATTER = 1e-6  # relative; exact data must not get endless weight
-_NUDGE = 1e-3  # of a scaled parameter, for the slopes
+_DELTA = 1e-3  # of a scaled parameter, for the finite differences
 
 
 class Solution(NamedTuple):
     x: Vector
     covariance: Vector
     degrees_of_freedom: int
-    settled: bool
+    converged: bool
 
 
 def rms(errors: Vector) -> float | None:
@@ -104,7 +104,7 @@ class Problem:
         used = {name: rows & np.isfinite(values) for name, values in self.data.measured.items()}
         used = {name: mask for name, mask in used.items() if mask.any()}
 
-        def misses(at: Vector) -> dict[str, Vector]:
+        def errors_at(at: Vector) -> dict[str, Vector]:
             predicted = self.predict(at)
             return {name: (predicted[name] - self.data.measured[name])[mask] for name, mask in used.items()}
 
@@ -114,12 +114,12 @@ class Problem:
 
         def residuals(at: Vector, scatter: dict[str, float]) -> Vector:
             try:
-                return np.concatenate([miss / scatter[name] for name, miss in misses(origin + at).items()])
+                return np.concatenate([miss / scatter[name] for name, miss in errors_at(origin + at).items()])
             except InputError:  # the model has no solution there, so the search must turn back
                 return np.full(self.readings(rows), 1e6)
 
         def jacobian(at: Vector, scatter: dict[str, float]) -> Vector:
-            here, steps = residuals(at, scatter), np.where(at + _NUDGE < high, _NUDGE, -_NUDGE)
+            here, steps = residuals(at, scatter), np.where(at + _DELTA < high, _DELTA, -_DELTA)
             return np.column_stack(
                 [(residuals(at + move, scatter) - here) / move.sum() for move in np.diag(steps)]
             )
@@ -128,7 +128,7 @@ class Problem:
             name: _LEAST_SCATTER * np.nanmax(np.abs(self.data.measured[name])) + 1e-300 for name in used
         }
         for _ in range(2 if len(used) > 1 else 1):
-            scatter = {name: max(rms(miss) or 0.0, floors[name]) for name, miss in misses(x).items()}
+            scatter = {name: max(rms(miss) or 0.0, floors[name]) for name, miss in errors_at(x).items()}
             solved = least_squares(
                 residuals,
                 np.clip(x - origin, low, high),

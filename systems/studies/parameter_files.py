@@ -17,10 +17,10 @@ from ..files.settings import checked_once, is_path
 from ..files.toml import Entry, read_toml, toml_lines
 from ..plant.arguments import spread
 from ..scenarios.scenario import System
-from .rating import inlet_values, load_refrigerants, model_settings, underived
+from .rating import as_fmu_parameters, inlet_values, load_refrigerants, model_settings
 
 FORMAT = 1
-_THE_PLANTS = ("refrigerant", "h_offset", "stop_on_error")
+_SET_BY_THE_PLANT = ("refrigerant", "h_offset", "stop_on_error")
 
 
 class ParameterFile(NamedTuple):
@@ -78,7 +78,7 @@ def fmu_defaults(paths: Iterable[str], progress: Progress | None = None) -> dict
         values = {key: value for file in own for key, value in file.parameters.items()}
         values |= next((file.inputs for file in reversed(own) if file.inputs), {})
         load_refrigerants(model, values, progress)
-        values = underived(model, values) | inlet_values(model, values)
+        values = as_fmu_parameters(model, values) | inlet_values(model, values)
         defaults[name] = {k: v for k, v in values.items() if k in model.variables or k in model.refrigerants}
     return defaults
 
@@ -100,7 +100,12 @@ def for_system(system: System, choices: Iterable[str]) -> dict[str, Any]:
         if part and part not in parts:
             raise unknown(model, part, parts)
         for name in [part] if part else parts:
-            for key in [key for key in values if key.rpartition(".")[2] not in _THE_PLANTS]:
+            for key in [key for key in values if key.rpartition(".")[2] not in _SET_BY_THE_PLANT]:
+                if f"{name}.{key}" not in system.settings and system.cycle is None and "[" in key:
+                    raise InputError(
+                        f"{path}: {system.name} takes no element of an array, such as {name}.{key}; "
+                        "write it out as a cycle with `hxfmu new --full`"
+                    )
                 if f"{name}.{key}" not in system.settings:
                     raise InputError(
                         f"{path}: {system.name} sets {name}.{key} itself; take it out of the file"

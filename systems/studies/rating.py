@@ -150,7 +150,7 @@ def start(
     load_refrigerants(model, given, progress)
     others = [f"{stream}.{key}_in" for stream in _streams(model) for key in "Tx"]
     values = {key: value for key, value in values.items() if key not in others} | inlet_values(model, given)
-    used = underived(model, given, model_settings(model))
+    used = as_fmu_parameters(model, given, model_settings(model))
     # A map's conditions and envelope as they were used; its coefficients stay in its file.
     values |= {key: value for key, value in used.items() if key.startswith("map.") and "[" not in key}
     for key, value in (values | used).items():
@@ -165,7 +165,7 @@ def _defaults(model: Model) -> dict[str, Any]:
     return defaults(model_settings(model))
 
 
-def underived(
+def as_fmu_parameters(
     model: Model, given: Mapping[str, Any], wanted: Mapping[str, Setting] | None = None
 ) -> dict[str, Any]:
     """`given` with the FMU's own parameters in place of settings that stand for many, as a map does.

@@ -55,18 +55,18 @@ def outcome_of(future: Future[Outcome]) -> Outcome:
 
 
 @contextmanager
-def _without_farewell() -> Iterator[None]:
+def _without_closing_traceback() -> Iterator[None]:
     """A Dask client that is closed while it looks for its scheduler logs a traceback."""
 
-    def is_news(record: logging.LogRecord) -> bool:
+    def is_shown(record: logging.LogRecord) -> bool:
         return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
     logger = logging.getLogger("distributed.client")
-    logger.addFilter(is_news)
+    logger.addFilter(is_shown)
     try:
         yield
     finally:
-        logger.removeFilter(is_news)
+        logger.removeFilter(is_shown)
 
 
 @contextmanager
@@ -85,7 +85,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
-    with _without_farewell(), client:
+    with _without_closing_traceback(), client:
         try:
             yield client.get_executor(pure=False)
         except Exception as error:

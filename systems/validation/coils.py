@@ -11,12 +11,12 @@ from scipy.optimize import brentq
 from fmus.catalog import MODELS
 from hxcomponents.core.instance import Instance
 from hxcomponents.errors import InputError
-from hxcomponents.fluids import inverse, moist_air, table
+from hxcomponents.fluids import inverse, table
 from hxcomponents.fluids.library import load_fluid
 from hxcomponents.fluids.moist_air import T_MELT
 
-from ..files.settings import checked
-from ..studies.rating import model_settings, rate, start
+from ..studies.rating import checked_settings, rate, start
+from ..studies.season.standard import wet_bulb_humidity
 from .study import Study, Value, panels, with_legends
 
 _TARGET = 2.0  # K, of the root-mean-square error
@@ -117,7 +117,7 @@ def _matched(
     `inlet` holds the inlet's temperature `T` or its enthalpy `h`.
     """
     fluid = load_fluid(settings["refrigerant"])
-    coil, _ = start(MODELS[name], checked(model_settings(MODELS[name]), {**settings, "ref.m_flow": 0.0}))
+    coil, _ = start(MODELS[name], checked_settings(MODELS[name], {**settings, "ref.m_flow": 0.0}))
     coil["ref.m_flow"] = settings["ref.m_flow"]
 
     def residual(T_dew: float) -> float:
@@ -147,14 +147,6 @@ def _dew_point(coil: Instance, end: str) -> float:
 
 def _drop(coil: Instance) -> float:
     return 1e-3 * (coil["ref.p_in"] - coil["ref.p_out"])
-
-
-def _humidity(dry_bulb: float, wet_bulb: float) -> float:
-    """Relative, from the balance of adiabatic saturation."""
-    T, T_wet, p = T_MELT + dry_bulb, T_MELT + wet_bulb, 101325.0
-    w_wet, liquid = moist_air.humidity_ratio(T_wet, 1.0, p), moist_air.CP_WATER * wet_bulb
-    given = moist_air.air_enthalpy(T_wet, w_wet) - w_wet * liquid - moist_air.air_enthalpy(T, 0.0)
-    return moist_air.relative_humidity(T, given / (moist_air.vapour_enthalpy(T) - liquid), p)
 
 
 def _point(quantity: str, measured: float, ours: float) -> Value:
@@ -214,7 +206,7 @@ def _cetiat_condensing() -> tuple[list[Value], list[tuple[float, float]]]:
 def _cetiat_evaporating() -> tuple[list[Value], list[tuple[float, float]]]:
     points, drops = [], []
     for name, flow, dry, wet, t_dew, superheat, drop in _EVAPORATING:
-        air = {"V_flow": 2.25 * _CETIAT_FACE, "T_in": T_MELT + dry, "phi_in": _humidity(dry, wet)}
+        air = {"V_flow": 2.25 * _CETIAT_FACE, "T_in": T_MELT + dry, "phi_in": wet_bulb_humidity(dry, wet)}
         settings = {**_CETIAT_COIL, "refrigerant": name, "ref.m_flow": flow / 3600, "air": air}
         fluid = load_fluid(name)
         liquid = table.isobar(fluid, inverse.saturation_pressure(fluid, T_MELT + 30.0, 0.0)).h_liquid

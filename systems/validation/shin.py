@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from fmus.catalog import MODELS
 from hxcomponents.fluids.moist_air import CP_DRY_AIR
 
-from ..files.settings import checked
-from ..studies.rating import Rating, model_settings, rate, start, step
+from ..studies.rating import Rating, checked_settings, rate, start, step
 from .study import Study, Trend, Value, falling, mark, panels, rising, with_legends
 
 _NAME = "MicrochannelEvaporator"
@@ -56,7 +55,7 @@ class _Course(NamedTuple):
 
 
 def _course(settings: dict[str, Any], minutes: int) -> _Course:
-    coil, _ = start(MODELS[_NAME], checked(model_settings(MODELS[_NAME]), settings))
+    coil, _ = start(MODELS[_NAME], checked_settings(MODELS[_NAME], settings))
     rows = [(0.0, 0.0, coil["Q_flow"])]
     for _ in range(minutes):
         step(coil, 60.0)

@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 
 from fmus.catalog import MODELS
 
-from ..files.settings import checked
-from ..studies.rating import model_settings, start, step
+from ..studies.rating import checked_settings, start, step
 from .study import Study, Value, mark, panels, with_legends
 
 _MELTED = 921.0  # g, their Table 5.4, case 1
@@ -30,7 +29,7 @@ def _frost(t_evaporating: int, frost: dict[str, int]) -> list[float]:
     model = MODELS["FinTubeCoil"]
     ref = {"x_in": 0.2, "m_flow": 0.025, "T_in": f"{t_evaporating} degC"}
     settings = {**COIL, "refrigerant": "R22", "ref": ref, "frost": frost, "max_substep": 30.0}
-    coil, _ = start(model, checked(model_settings(model), settings))
+    coil, _ = start(model, checked_settings(model, settings))
     masses = [0.0]
     for _ in range(12):
         step(coil, 300.0)

@@ -147,3 +147,8 @@ def test_it_holds_its_cases_in_frost_and_in_heat(weather):
 def test_pressures_out_of_order_are_refused():
     with pytest.raises(InputError, match=r"mt_suction\.setpoint must be below receiver\.setpoint"):
         systems.run("co2-booster", {"receiver.setpoint": "25 bar"})
+
+
+def test_a_reversed_defrost_is_refused_in_plain_words():
+    with pytest.raises(InputError, match=r"meat_defrost\.method: a booster cannot be reversed"):
+        systems.run("co2-booster", {"meat_defrost.method": "reverse-cycle"})

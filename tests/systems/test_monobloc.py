@@ -18,6 +18,13 @@ def test_it_holds_its_house_through_a_frosty_day():
     assert all(180.0 < d["end_s"] - d["start_s"] < 420.0 for d in summary["defrosts"])
 
 
+def test_it_stores_refrigerant_under_a_rig_alone():
+    with systems.Rig("monobloc") as rig:
+        rig.step(dt=1.0)
+        assert rig.result().summary["dynamics"] == "storage"
+    assert systems.run("monobloc", {"duration": 1}).summary["dynamics"] == "quasi-steady"
+
+
 @pytest.mark.slow
 def test_it_lies_among_real_units():
     """A band is the 5th to the 95th percentile; a single figure is a median or a correlation's."""

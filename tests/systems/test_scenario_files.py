@@ -136,6 +136,15 @@ def test_a_plant_takes_the_parameters_and_keeps_its_fluid_and_inputs(save):
     assert for_system(room, [f"evaporator={path}"]) == {"evaporator.fin.pitch": 0.0025}
 
 
+def test_a_fitted_coil_with_a_fan_curve_goes_into_a_plant(root, save, tmp_path):
+    room, curve = load_scenario("co2-cold-room").system, "0 m3/h, 90 Pa; 1500 m3/h, 0 Pa"
+    data, settings = root / "examples" / "gas_cooler_points.csv", {"fan.curve.points": curve, "segments": 2}
+    systems.fit("GasCooler", data, ["air.alpha_factor"], settings, hold_out=0.0, out=tmp_path)
+    assert for_system(room, [str(tmp_path / "parameters.toml")])["gas_cooler.fan.curve.points"] == curve
+    with pytest.raises(InputError, match=r"takes no element of an array.*new --full"):
+        for_system(room, [str(save(PARAMETERS + "pass_tubes = [20, 28]"))])
+
+
 def test_a_parameter_that_cannot_act_is_not_dropped_in_silence(save, capsys):
     path = str(save('model = "Compressor"\n[parameters]\ndisplacement = "20 cm3"'))
     assert main(["run", "heat-pump", "--parameters", path]) == 2

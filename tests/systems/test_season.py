@@ -165,6 +165,7 @@ def test_a_users_air_to_air_unit_is_found_by_its_variables(root):
         ("heat-pump", {"speeds": ["6000 rpm", "1200 rpm"]}, "the least and the most"),
         ("heat-pump", {"degradation": 1.2}, "from 0 to 1"),
         ("heat-pump", {"skip": ["scop"]}, "unknown part"),
+        ("heat-pump", {"skip": "maps"}, "did you mean 'map'"),
         (AIR_TO_AIR, {"application": "low"}, "heats air"),
         (AIR_TO_AIR, {"degradation": "measured"}, "heats water"),
     ],

@@ -8,8 +8,10 @@ from hxcomponents.errors import InputError
 from hxcomponents.fluids.library import Progress
 
 from ...plant.declaration import Cycle
-from ...plant.defrost.settings import DEFROST_SETTINGS
+from ...plant.defrost.settings import REVERSE
+from ..defrosting import own_defrost_settings
 from ..design import add_parts
+from ..high_pressure import add_floating_setpoint
 from .rig import add_rig_and_columns
 from .sizing import CASES, DESIGN, SETTINGS
 
@@ -25,8 +27,9 @@ def declare(s: Mapping[str, Any], progress: Progress | None) -> Cycle:
     for lower, higher in (pair for keys in _RISING for pair in pairwise(keys)):
         if s[lower] >= s[higher]:
             raise InputError(f"{lower} must be below {higher}")
-    if s["high_pressure.min"] > s["high_pressure.max"]:
-        raise InputError("high_pressure.min is above high_pressure.max")
+    for key in (f"{case}_defrost.method" for case in CASES):
+        if s[key] == REVERSE:
+            raise InputError(f"{key}: a booster cannot be reversed; choose electric, hot-gas or off-cycle")
     cycle = Cycle("CO2")
     add_parts(cycle, DESIGN, s)
     add_circuit(cycle, s)
@@ -75,21 +78,14 @@ def _add_case(cycle: Cycle, case: str, s: Mapping[str, Any]) -> None:
     cycle.connect(f"{case}.shop_air * max(shop.open, shop.night_share)", f"{case}.door.V_flow")
     cycle.connect(f"{case}.T", f"{case}_thermostat.T")
     cycle.connect(f"{case}_thermostat.on", f"{case}_valve.open")
-    cycle.defrost(
-        coil, name=f"{case}_defrost", **{own: s[f"{case}_defrost.{own}"] for own in DEFROST_SETTINGS}
-    )
+    cycle.defrost(coil, name=f"{case}_defrost", **own_defrost_settings(s, f"{case}_defrost"))
 
 
 def _add_gas_cooler_control(cycle: Cycle, s: Mapping[str, Any]) -> None:
     outdoors = "weather.T + outdoor.offset"
     cycle.connect(f"max({outdoors}, gas_cooler.coldest_air)", "gas_cooler.air.T_in")
     cycle.connect("weather.p", "gas_cooler.air.p")
-    T, p, slope = (s[f"high_pressure.{key}"] for key in ("T_reference", "reference", "slope"))
-    line = {"points.x": [T, T + 10.0], "points.y": [p, p + 10.0 * slope], "extrapolate": True}
-    limits = {"y_min": s["high_pressure.min"], "y_max": s["high_pressure.max"]}
-    cycle.add("high_pressure", "Curve", line | limits)
-    cycle.connect(outdoors, "high_pressure.x")
-    cycle.connect("high_pressure.y", "gas_cooler.ref.p_out.setpoint")
+    add_floating_setpoint(cycle, s, outdoors, "gas_cooler.ref.p_out.setpoint")
 
 
 def _add_compressor_control(cycle: Cycle, s: Mapping[str, Any]) -> None:

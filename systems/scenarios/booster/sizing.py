@@ -1,7 +1,5 @@
 """The booster's components, and its settings."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hxcomponents.core.records import parameter
@@ -11,6 +9,7 @@ from ...files.dates import DAY, HOUR
 from ...files.settings import Setting
 from ...plant.defrost.settings import DEFROST_SETTINGS
 from ...plant.settings import AUTOMATIC, rig_settings, run_settings
+from ..defrosting import defrost_settings
 from ..design import Design, design_settings, seconds
 from .rig import UNITS_OF_SENSORS
 
@@ -99,12 +98,6 @@ def _pressure(bar: float, description: str) -> Setting:
     return parameter(1e5 * bar, "Pa", 7e5, 140e5, description)
 
 
-def _defrost_settings() -> Iterator[tuple[str, Setting]]:
-    for name, case in CASES.items():
-        for own, setting in DEFROST_SETTINGS.items():
-            yield f"{name}_defrost.{own}", replace(setting, default=case.defrost.get(own, setting.default))
-
-
 # As in any cycle with several defrosts, `defrost.NAME` changes them all.
 SHORTHANDS = {f"defrost.{own}": [f"{name}_defrost.{own}" for name in CASES] for own in DEFROST_SETTINGS}
 
@@ -136,8 +129,12 @@ SETTINGS: dict[str, Setting] = {
     ),
     "inverter.min_speed": parameter(10.0, "1/s", 1.0, 100.0, "Of mt_lead and lt_compressor"),
     "inverter.max_speed": parameter(35.0, "1/s", 1.0, 100.0, "Of mt_lead and lt_compressor"),
-    **{f"defrost.{own}": setting for own, setting in DEFROST_SETTINGS.items()},
-    **dict(_defrost_settings()),
+    **defrost_settings(),
+    **{
+        key: setting
+        for name, case in CASES.items()
+        for key, setting in defrost_settings(f"{name}_defrost", **case.defrost).items()
+    },
     **design_settings(DESIGN),
     **rig_settings(UNITS_OF_SENSORS),
 }

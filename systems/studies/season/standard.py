@@ -123,9 +123,14 @@ def seasonal(
 
 
 def standard_humidity(T: float) -> float:
-    """Of air whose wet bulb is 1 K lower; over ice below 0 degC, as the coils take it."""
-    dry = max(T, _COLDEST_WET_BULB) + T_MELT
-    wet = dry - 1.0
+    """Of air whose wet bulb is 1 K lower."""
+    dry_bulb = max(T, _COLDEST_WET_BULB)
+    return wet_bulb_humidity(dry_bulb, dry_bulb - 1.0)
+
+
+def wet_bulb_humidity(dry_bulb: float, wet_bulb: float) -> float:
+    """Relative, by adiabatic saturation; over ice below 0 degC, as the coils take it."""
+    dry, wet = dry_bulb + T_MELT, wet_bulb + T_MELT
     saturated = moist_air.humidity_ratio(wet, 1.0, PRESSURE)
     water = moist_air.condensed_enthalpy(wet - T_MELT, float(wet > T_MELT))
     cooling = moist_air.air_enthalpy(dry, saturated) - moist_air.air_enthalpy(wet, saturated)

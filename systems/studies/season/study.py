@@ -62,6 +62,7 @@ def season(
     unit = find_unit(cycle, limits)
     application, degradation = _application(application, unit.medium), _degradation(degradation, unit.medium)
     temperatures = _bivalent(bivalent or {})
+    skip = [skip] if isinstance(skip, str) else list(skip)
     for name in skip:
         if name not in (MAP, TABLE):
             raise unknown("part to skip", name, (MAP, TABLE))
