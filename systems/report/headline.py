@@ -121,7 +121,13 @@ def fit_rows(fit: Fit) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
     errors: list[tuple[str, ...]] = [("RMS error of", "Before", "Fitted", "Held out")]
     for name, found in fit.errors.items():
         unit = {"K": "dK", "Pa": "dPa"}.get(variables[name].unit, variables[name].unit)
-        errors.append(
-            (name, *("none" if error is None else quantity_text(error, unit, 3) for error in found.values()))
-        )
+        errors.append((name, *(_error_text(error, unit) for error in found.values())))
     return parameters, errors
+
+
+def _error_text(error: float | None, unit: str) -> str:
+    """To three digits, as 1590 W and not 1.59e+03 W."""
+    if error is None:
+        return "none"
+    number, space, symbol = quantity_text(error, unit, 3).partition(" ")
+    return f"{float(number):g}{space}{symbol}"

@@ -39,7 +39,10 @@ def drawn(tables: Iterable[Arrays], useful: str, panels: Panels) -> Iterator[tup
     """For each of the successive `tables`, its times and each line's values in the unit of its panel."""
     time = gained = spent = 0.0
     for table in tables:
-        times, running = table["time_s"], table["compressor_on"] > 0.5
+        times, on = table["time_s"], table["compressor_on"]
+        # States are those of a row's end. Where the compressor stopped within it, they are those at rest.
+        stopped = (on < 0.999) & (np.append(on[1:], 1.0) == 0.0)
+        running = (on > 0.5) & ~stopped
         spans = np.diff(times, prepend=time)
         gains = gained + np.cumsum(table[f"{useful}_W"] * spans)
         costs = spent + np.cumsum(table["electricity_W"] * spans)

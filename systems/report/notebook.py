@@ -6,13 +6,11 @@ from typing import Any
 
 from . import charts, html
 from .axes import axis_unit
-from .headline import rating_rows
 from .page import totals
-from .rating import profile_figure
+from .rating import profile_figure, rating_tables
 from .subjects import Rating, Rows
 
 _MOST_POINTS = 4000
-_MAIN = ("Q_flow", "power", "m_flow", "T_out", "p_out", "superheat", "subcooling", "dp", "mass")  # last names
 
 
 def run_view(summary: Mapping[str, Any], rows: Rows, pictures: Mapping[str, Any]) -> str:
@@ -30,13 +28,7 @@ def run_view(summary: Mapping[str, Any], rows: Rows, pictures: Mapping[str, Any]
 
 def rating_view(rating: Rating) -> str:
     parts = [f"<h3>{escape(rating.name)}</h3>", html.warning(rating.warning) if rating.warning else ""]
-    rows, header = rating_rows(rating), ("Variable", "Value", "Meaning")
-    main = [row for row in rows if row[0] in rating.outputs and row[0].rpartition(".")[2] in _MAIN]
-    parts.append(html.table(main, header) if main else "")
-    parts.append(
-        f"<details{' open' * (not main)}><summary>Every input and output</summary>"
-        f"{html.table(rows, header)}</details>"
-    )
+    parts.append(rating_tables(rating))
     if len(rating.profiles) > 1:
         parts.append(html.image(profile_figure(rating), "Profiles"))
     return "".join(parts)

@@ -20,6 +20,7 @@ _QUANTITIES = {
     "kg/(m2.s)": "Mass flux",
     "1": "Mass fraction",
 }
+_MAIN = ("Q_flow", "power", "m_flow", "T_out", "p_out", "superheat", "subcooling", "dp", "mass")  # last names
 _LINE_STYLES = ("-", "--", ":")
 _LABEL_WIDTH = 32  # letters along a panel's side
 _COMPONENTS = ("first", "second", "third")  # of a blend
@@ -66,9 +67,20 @@ def _caption(rating: Rating) -> str:
     return caption
 
 
+def rating_tables(rating: Rating) -> str:
+    """The main outputs, and the rest folded away: a coil's seventy rows would push its plots out of sight."""
+    rows, header = rating_rows(rating), ("Variable", "Value", "Meaning")
+    main = [row for row in rows if row[0] in rating.outputs and row[0].rpartition(".")[2] in _MAIN]
+    return (
+        f"{html.table(main, header) if main else ''}"
+        f"<details{' open' * (not main)}><summary>Every input and output</summary>"
+        f"{html.table(rows, header)}</details>"
+    )
+
+
 def rating_html(rating: Rating) -> bytes:
     parts = [html.warning(rating.warning)] if rating.warning else []
-    parts.append(html.table(rating_rows(rating), ("Variable", "Value", "Meaning")))
+    parts.append(rating_tables(rating))
     if "circuit.count" in rating.outputs:
         parts.append(html.section("End face", CAPTION, end_face_figure(rating)))
     if len(rating.profiles) > 1:

@@ -159,6 +159,12 @@ def _warnings(problem: Problem, best: Solution, spread: Vector, after: dict[str,
             found.append(f"{name} ended on a bound of its range")
     for name in problem.data.measured:
         found += _residual_warnings(problem.data, name, after[name])
+    if outside := problem.extrapolated(x):
+        line, count = min(outside), len(problem.data.conditions)
+        found.append(
+            f"a correlation ran outside its range in {len(outside)} of {count} rows, so trust the fit only "
+            f"near the data; in row {line}, {outside[line]}"
+        )
     if not best.converged:
         found.append("the search stopped before it settled; start nearer, or fit fewer parameters")
     return found

@@ -86,16 +86,24 @@ class Problem:
         self._runs += 1
         if self._progress and self._runs % 10 == 0:
             self._progress(f"Fitting: {self._runs} passes over the data")
-        data, given, rows = self.data, self.fixed | self.values(x), []
-        points = [given | point for point in data.conditions]
+        data, rows = self.data, []
         try:
-            for instance in (
-                _series(self.model, points, data.times) if data.times else _steady(self.model, points)
-            ):
+            for instance in self._instances(x):
                 rows.append([instance[name] for name in data.measured])
         except InputError as error:
             raise data.table.error(data.table.rows[len(rows)], str(error)) from None
         return dict(zip(data.measured, np.array(rows).T, strict=True))
+
+    def _instances(self, x: Vector) -> Iterator[Instance]:
+        """The model at each row in turn."""
+        given, times = self.fixed | self.values(x), self.data.times
+        points = [given | point for point in self.data.conditions]
+        return _series(self.model, points, times) if times else _steady(self.model, points)
+
+    def extrapolated(self, x: Vector) -> dict[int, str]:
+        """By the line of each row at which a correlation is outside its range, which range that is."""
+        pairs = zip(self.data.table.rows, self._instances(x), strict=True)
+        return {row.line: instance.problem.message for row, instance in pairs if instance.problem}
 
     def solve(self, rows: Mask) -> Solution:
         """Each output is weighted by its own scatter, which a first round estimates."""

@@ -10,6 +10,7 @@ import systems
 from fmus.native import linker
 from hxcomponents import InputError
 from systems.cli import main
+from systems.report.headline import fit_rows
 from systems.studies.parameter_files import fmu_defaults, read_parameters
 
 TRUTH = {"air.alpha_factor": 0.7, "air.dp_factor": 1.4}
@@ -53,7 +54,10 @@ def test_known_factors_come_back_from_noisy_points(data):
     found = systems.fit("GasCooler", data, TRUTH, COARSE)
     assert isinstance(found, systems.Fit)
     assert found.parameters == pytest.approx(TRUTH, rel=0.02)
-    assert found.warnings == []
+    (warning,) = found.warnings  # the least air flow is below the louvers' range
+    outside = sum(measure("GasCooler", POINTS, found.parameters | COARSE, ["status"])["status"])
+    assert f"outside its range in {outside} of 16 rows" in warning
+    assert "in row 2, the louver Reynolds number" in warning
     for heading, noise in NOISE.items():
         errors = found.errors[heading.split()[0]]
         assert errors["before"] > 10 * noise
@@ -173,6 +177,12 @@ def test_bad_data_names_the_file_row_and_cause(tmp_path, table, words):
 def test_what_cannot_be_fitted_is_named(data, name, words):
     with pytest.raises(InputError, match=words):
         systems.fit("GasCooler", data, name)
+
+
+def test_errors_are_written_without_an_exponent():
+    errors = {"Q_flow": {"before": 15925.0, "fitted": 618.4, "held_out": None}}
+    rows = fit_rows(systems.Fit("GasCooler", {}, {}, errors, []))[1]
+    assert rows[1] == ("Q_flow", "15900 W", "618 W", "none")
 
 
 def test_a_loggers_code_among_the_readings_is_pointed_out(tmp_path, exact):

@@ -74,6 +74,13 @@ def test_command_prints_a_table_and_writes_the_plots(name, tmp_path, capsys):
     )
 
 
+def test_the_page_opens_with_the_main_outputs_and_folds_the_rest():
+    shown, folded = report.rating_html(systems.rate("GasCooler")).decode().split("<details", 1)
+    assert "Q_flow" in shown
+    assert "area.air" not in shown
+    assert "area.air" in folded
+
+
 def test_a_profile_in_a_unit_with_no_label_takes_its_description(monkeypatch):
     monkeypatch.delitem(report._QUANTITIES, "Pa")
     figure = report.profile_figure(systems.rate("GasCooler"))

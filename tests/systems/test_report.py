@@ -11,8 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import systems
+from systems.plant.columns import Line
 from systems.report.circuit import layout_of
 from systems.report.close_up import heat_budget, typical
+from systems.report.histories import drawn
 from systems.report.ph_diagram import background
 from systems.report.series import Series, packed
 from systems.running.results import Result
@@ -73,6 +75,14 @@ def test_the_page_holds_every_row_and_asks_for_nothing_else(room, tmp_path):
     parser.feed(text)
     assert {(tag.get("src") or tag.get("href") or "data:")[:5] for tag in tags} == {"data:"}
     assert "Permission is hereby granted" in text.partition("<script")[0]
+
+
+def test_a_pressure_at_rest_is_not_drawn_as_one_in_operation():
+    on = np.array([0.0, 0.75, 1.0, 0.75, 0.0, 1.0, 0.0])  # it starts within one row, and stops within another
+    table = {"time_s": np.arange(1.0, 8.0), "compressor_on": on, "p": np.array([11, 24, 24, 11, 11, 24, 11])}
+    table |= dict.fromkeys(("cooling_W", "electricity_W", "cop"), on)
+    ((_, (line,)),) = drawn([table], "cooling", {"Pressure": [Line("p", "p", while_running=True)]})
+    np.testing.assert_array_equal(line, [np.nan, 24, 24, np.nan, np.nan, 24, np.nan])
 
 
 def test_a_defrosts_heat_is_accounted_for(room):

@@ -137,6 +137,13 @@ def test_a_timer_defrosts_also_where_there_is_no_frost():
     assert timed["capacity_W"] < steady["capacity_W"]
 
 
+def test_a_correlation_outside_its_range_is_named():
+    mild, said = Point(12.0, 0.5, 35.0), "a correlation of evaporator ran outside its range"
+    slow = measure("heat-pump", {"evaporator.air.V_flow": "1200 m3/h"}, False, None, mild)
+    assert said in slow["warnings"]
+    assert not any("valve" in warning for warning in slow["warnings"])
+
+
 def test_a_trip_gives_a_reason_and_no_figures():
     assert measure("heat-pump", {}, False, None, Point(7.0, 0.5, 75.0)) == {
         "reason": "a pressure switch stopped the compressor"

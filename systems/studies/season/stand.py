@@ -233,6 +233,12 @@ def measure(
                 repeated = alike and math.isclose(last.cop, windows[-2].cop, rel_tol=_REPEATS)
         cycles = 1 if repeated else 2
         mean = Window._make(sum(values) / cycles for values in zip(*windows[-cycles:], strict=True))
+        summary = stand.plant.summary()
+        outside = [
+            f"a correlation of {name} ran outside its range"
+            for name, time in summary["extrapolated_s"].items()
+            if time
+        ]
         return {
             "reason": "",
             "capacity_W": mean.capacity,
@@ -243,7 +249,7 @@ def measure(
             "interval_s": mean.duration if mean.defrosting else None,
             "defrost_s": mean.defrosting or None,
             "repeated": repeated,
-            "warnings": stand.plant.warnings(),
+            "warnings": [*summary["warnings"], *outside],
         }
 
 
