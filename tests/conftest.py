@@ -40,6 +40,21 @@ def start():
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
-    """The path of every FMU, by name."""
-    return {path.stem: path for path in fmus.build(out=tmp_path_factory.mktemp("fmus"))}
+def build_all(tmp_path_factory):
+    """build_all(**options) gives the path of every FMU, by name.
+
+    Workers go through the models from opposite ends, so that each finds the other's half in the cache.
+    """
+    backwards = os.environ.get("PYTEST_XDIST_WORKER", "gw1")[-1] in "02468"
+
+    def build(**options):
+        out = tmp_path_factory.mktemp("fmus")
+        fmus.build(reversed(MODELS) if backwards else MODELS, out, **options)
+        return {name: out / f"{name}.fmu" for name in MODELS}
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def built(build_all):
+    return build_all()

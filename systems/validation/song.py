@@ -46,7 +46,7 @@ def study() -> Study:
     }
     assumed = (
         "The evaporating temperature and the fan are not known to us, and 2 K move the result by more than "
-        "the miss. We chose -8 degC before the first run, and have kept it."
+        "the miss. The -8 degC was chosen without regard to the result."
     )
     laws = "The assumed conditions leave too much room for this test to tell the laws apart."
     first = Value("Frost after an hour, g", _MELTED, runs[_USUAL][-1], "measurement", 0.35, cause=assumed)

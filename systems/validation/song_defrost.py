@@ -76,10 +76,10 @@ def _defrost(**changes: Any) -> _Defrost:
 def study() -> Study:
     stored, steady = _defrost(), _defrost(dynamics="quasi-steady")
     assumed = (
-        "The compressor, the valve, the indoor coil and the charge are our assumptions. Our first run took "
-        "the compressor to its speed in 37 s, and ended after 117 s, just outside the target. We then gave "
-        "it the 80 s that they state for their start, so the time is no independent check. We lack the melt "
-        "that runs down and cools the lowest circuit."
+        "The compressor, the valve, the indoor coil and the charge are our assumptions. The compressor takes "
+        "the 80 s that they state to reach its speed. With 37 s the defrost ends after 117 s, just outside "
+        "the target; we chose knowing that, so the time is no independent check. We lack the melt that runs "
+        "down and cools the lowest circuit."
     )
     rows = [
         Value(f"Time to reach {_END:g} degC, s", _DURATION, stored.duration, "guide", 0.35, cause=assumed),

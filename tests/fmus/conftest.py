@@ -8,7 +8,6 @@ import fmpy
 import pytest
 from fmpy import fmi2
 
-import fmus
 import systems
 from fmus.native import linker
 from hxcomponents import InputError
@@ -81,10 +80,8 @@ def platform():
 
 
 @pytest.fixture(scope="session")
-def native(platform, tmp_path_factory):
-    """The path of every native FMU, by name."""
-    paths = fmus.build(out=tmp_path_factory.mktemp("native"), native=True, platforms=platform)
-    return {path.stem: path for path in paths}
+def native(platform, build_all):
+    return build_all(native=True, platforms=platform)
 
 
 @pytest.fixture(scope="session")

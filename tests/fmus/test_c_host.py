@@ -77,6 +77,7 @@ def test_runs_with_an_empty_environment(c_host, native, course, tmp_path, name):
     check_every_mode([c_host, *unpacked(native[name], tmp_path)], *course(name))
 
 
+@pytest.mark.slow
 @needs_valgrind
 def test_stepping_allocates_nothing(c_host, native, tmp_path):
     command = [VALGRIND, c_host, *unpacked(native[EVAPORATOR], tmp_path), "reload"]

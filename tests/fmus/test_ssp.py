@@ -25,9 +25,13 @@ assert execution.step(12)
 index = execution.slave_index_from_instance_name("component")
 print("values:", *observer.last_real_values(index, list(map(int, sys.argv[2:]))))
 """
+# Each bench links sources of its own. These have air, two refrigerants, and signals with no unit.
+EVERYDAY = ("MicrochannelEvaporator", "CascadeHeatExchanger", "PIController")
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize(
+    "name", [name if name in EVERYDAY else pytest.param(name, marks=pytest.mark.slow) for name in MODELS]
+)
 def test_passes_its_schemas_and_feeds_every_input(platform, tmp_path, name):
     archive = zipfile.ZipFile(fmus.export_ssp(name, tmp_path, platforms=platform))
     documents = {"SystemStructure.ssd": "Description"}

@@ -245,6 +245,7 @@ def test_a_dask_cluster_gives_the_same_table(grid):
     assert [row["cop"] for row in rows] == [row["cop"] for row in grid]
 
 
+@pytest.mark.slow
 def test_optimize_reports_a_real_run_that_beats_no_defrost(tmp_path):
     settings = {"start": "01-03", "duration": "8 h"}
     timer, optimal = systems.optimize(
@@ -263,6 +264,8 @@ def test_optimize_reports_a_real_run_that_beats_no_defrost(tmp_path):
     assert "Gain over timer" in (tmp_path / "optimize.html").read_text(encoding="utf-8")
 
 
-def test_optimize_on_a_plant_that_never_starts_finds_no_gain():
-    (timer,) = systems.optimize("heat-pump", SHORT | {"start": "07-15"}, strategies=["timer"], runs=2, jobs=1)
+def test_optimize_on_a_plant_that_never_starts_finds_no_gain(tmp_path):
+    options = {"strategies": ["timer"], "runs": 2, "jobs": 1, "out": tmp_path}
+    (timer,) = systems.optimize("heat-pump", SHORT | {"start": "07-15"}, **options)
+    assert "timer never defrosted" in (tmp_path / "optimize.html").read_text(encoding="utf-8")
     assert (timer["electricity_kWh"], timer["gain_over_timer"]) == (0.0, 0.0)

@@ -30,31 +30,34 @@ TARGETS = {
     "Jeon": 9,
     "Kim": 33,
 }
+ADVICE = "run python docs/generate.py --validation"
 STUDIES = {name: cache(make) for name, make in validation.STUDIES.items()}
 
 
+def rows_in_the_manual(root, title):
+    page = (root / "docs" / "validation.md").read_text(encoding="utf-8").partition("<!-- generated")[2]
+    section = page.partition(f"# {title}\n")[2].partition("\n#")[0]
+    lines = [[cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines()]
+    return [cells for cells in lines if cells and cells[0] not in ("Quantity", "---")]
+
+
+# One test for each study, since two might go to two workers, and each of them would run it.
 @pytest.mark.parametrize("name", STUDIES)
-def test_targets(name):
-    rows = [row for row in STUDIES[name]().rows if row.met is not None]
-    missed = [row for row in rows if not row.met]
-    assert len(rows) == TARGETS[name]
+def test_it_meets_its_targets_and_the_manual_has_its_present_results(name, root):
+    study = STUDIES[name]()
+    targets = [row for row in study.rows if row.met is not None]
+    missed = [row for row in targets if not row.met]
+    assert len(targets) == TARGETS[name]
     assert [row.quantity for row in missed] == KNOWN_MISSES.get(name, []), [row.cells() for row in missed]
     assert all(row.cause for row in missed)
 
-
-def test_the_manual_has_every_row_with_its_present_result(root):
-    page = (root / "docs" / "validation.md").read_text(encoding="utf-8").partition("<!-- generated")[2]
-    lines = [[cell.strip() for cell in line.split("|")[1:-1]] for line in page.splitlines()]
-    shown = [cells for cells in lines if cells and cells[0] not in ("Quantity", "---")]
-    rows = [row for make in STUDIES.values() for row in make().rows]
-    advice = "run python docs/generate.py --validation"
-    assert [(cells[0], cells[5]) for cells in shown] == [(row.quantity, row.cells()[5]) for row in rows], (
-        advice
-    )
-    for cells, row in zip(shown, rows, strict=True):
+    shown = rows_in_the_manual(root, study.title)
+    verdicts = [(row.quantity, row.cells()[5]) for row in study.rows]
+    assert [(cells[0], cells[5]) for cells in shown] == verdicts, ADVICE
+    for cells, row in zip(shown, study.rows, strict=True):
         if isinstance(row, Value):
             close = pytest.approx(row.ours, abs=0.02) if row.kelvin else pytest.approx(row.ours, rel=5e-3)
-            assert float(cells[2]) == close, f"{row.quantity}: {advice}"
+            assert float(cells[2]) == close, f"{row.quantity}: {ADVICE}"
 
 
 def test_the_headline_keeps_measurements_apart():
@@ -74,13 +77,22 @@ def test_the_headline_keeps_measurements_apart():
     ]
 
 
+@pytest.mark.slow
 def test_the_manual_has_the_present_headline(root):
     page = (root / "docs" / "validation.md").read_text(encoding="utf-8")
     for label, text in headline(make() for make in STUDIES.values()):
         assert f"| {label} | {text} |" in page
 
 
-def test_report(tmp_path, monkeypatch, capsys):
+def test_the_report_of_one_study(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(validation, "STUDIES", {"Bahman": STUDIES["Bahman"]})
+    assert main(["validate", "--out", str(tmp_path)]) == 0
+    assert "1 met, 0 missed" in capsys.readouterr().out
+    assert (tmp_path / "validation.html").read_text(encoding="utf-8").count("<img") == 1
+
+
+@pytest.mark.slow
+def test_the_whole_report(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(validation, "STUDIES", STUDIES)
     assert main(["validate", "--out", str(tmp_path)]) == 0
     assert "6 met, 4 missed" in capsys.readouterr().out
