@@ -27,9 +27,12 @@ def omc(platform, tmp_path_factory):
 
 @pytest.fixture
 def replay(load):
-    """replay(result, part, name, parameters) gives the FMU a part's inputs, and compares the outputs."""
+    """replay(result, part, name, parameters) gives the FMU a part's inputs, and compares the outputs.
 
-    def compare(result, part, name, parameters=None):
+    In the instants at which the input `switched` jumps, the part already shows the answer to its new value.
+    """
+
+    def compare(result, part, name, parameters=None, switched=None):
         model, host, parameters = MODELS[name], load(name), parameters or {}
         # The start, and each later row after which the part's states advanced
         moved = np.flatnonzero(np.diff(result[f"{part}.moves"]))
@@ -56,6 +59,8 @@ def replay(load):
                 host[key] = values[i]
             assert (host.step(time - host.time) if i else host.start(parameters)["status"]) < 2
             expected.append([host[variable.name] for variable in outputs])
+        kept = course(switched) == course(switched, after) if switched else np.ones(len(rows), bool)
+        assert (~kept).sum() <= 2
         for variable, values in zip(outputs, np.transpose(expected), strict=True):
             key = variable.name
             origin = (
@@ -63,7 +68,7 @@ def replay(load):
                 if key.endswith(".p_out")
                 else 273.15 * (variable.unit == "K")
             )
-            assert_agrees(course(key, after) - origin, values - origin, f"{part}.{key}")
+            assert_agrees((course(key, after) - origin)[kept], (values - origin)[kept], f"{part}.{key}")
         assert result[f"{part}.status"].max() < 2
 
     return compare

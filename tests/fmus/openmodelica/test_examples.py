@@ -1,6 +1,7 @@
 """The package's classes check, and its examples run."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,21 +9,29 @@ from CoolProp.CoolProp import PropsSI
 from scipy.integrate import trapezoid
 
 from fmus.catalog import MODELS
+from fmus.modelica.text import written
 from tests.fmus.openmodelica.tools import EVAPORATOR, assert_agrees
 
 pytestmark = pytest.mark.slow
-EXAMPLES = ("FrostingTestBench", "ClosedCycle", "ScheduledDefrost", "StartAndStop", "ReverseDefrost")
+EXAMPLES, BOUNDARIES = (
+    re.findall(r"(?m)^  model (\w+)", written(part)) for part in ("Examples", "Boundaries")
+)
 STORING = {"refrigerant": "R290", "ref.storage": True}
 
 
 def test_every_model_checks_without_a_warning(omc):
     names = [*MODELS, *(f"Examples.{name}" for name in EXAMPLES)]
-    names += (f"Boundaries.{name}" for name in ("FlowSource", "Reservoir", "Buffer"))
+    names += (f"Boundaries.{name}" for name in BOUNDARIES)
     checks = [f'print(checkModel(HXComponents.{name}) + "\\n" + getErrorString());' for name in names]
     _, said = omc.script("print(getErrorString());", *checks)
     assert not re.search("warning|error", said, re.IGNORECASE), said
     counts = re.findall(r"has (\d+) equation\(s\) and (\d+) variable", said)
     assert [equations == variables for equations, variables in counts] == [True] * len(names), said
+
+
+def test_every_example_is_simulated_here():
+    simulated = re.findall(r'simulate\("HXComponents\.Examples\.(\w+)', Path(__file__).read_text())
+    assert sorted(simulated) == sorted(EXAMPLES)
 
 
 def test_frosting_bench(omc, replay):
@@ -92,8 +101,16 @@ def test_a_cycle_with_storage_starts_stops_and_equalises(omc, replay):
         assert at(600.0, f"{port}.p") == pytest.approx(PropsSI("P", "T", 280.15, "Q", 0, "R290"), rel=0.005)
 
 
-def test_a_heat_pump_defrosts_by_reversal(omc):
+def test_a_heat_pump_defrosts_by_reversal(omc, replay):
     result = omc.simulate("HXComponents.Examples.ReverseDefrost")
+    replay(result, "controller", "DefrostController", {"method": 2, "first": 1500.0, "drip_time": 30.0})
+    replay(result, "compressor", "Compressor", STORING | {"displacement": 6e-5, "ramp": 5.0})
+    streams = {"refrigerant": "R290", "discharge.storage": True, "suction.storage": True}
+    replay(result, "reverser", "FourWayValve", streams, switched="position")
+    replay(result, "condenser", "PlateHeatExchanger", STORING | {"segments": 8})
+    replay(result, "valve", "ExpansionValve", {"refrigerant": "R290", "area": 2.4e-6, "ref.backflow": True})
+    replay(result, "coil", "FinTubeCoil", STORING, switched="air.V_flow")
+    replay(result, "accumulator", "Accumulator", STORING)
     assert_conserves(
         result, ["condenser.ref", "coil.ref", "accumulator.ref", "reverser.discharge", "reverser.suction"]
     )
