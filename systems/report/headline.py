@@ -10,6 +10,7 @@ from hxcomponents.units import quantity_text
 
 from .subjects import Fit, Rating
 
+_MAIN = ("Q_flow", "power", "m_flow", "T_out", "p_out", "superheat", "subcooling", "dp", "mass")  # last names
 # A line appears where the summary has all of its keys.
 _LINES = (
     ("Simulated", "{duration} in {solver_s:.1f} s, {failed_steps} failed steps"),
@@ -64,6 +65,11 @@ def rating_rows(rating: Rating) -> list[tuple[str, str, str]]:
                     (name, quantity_text(rating[name], variable.unit, digits=5), variable.description)
                 )
     return rows
+
+
+def main_rows(rating: Rating) -> list[tuple[str, str, str]]:
+    outputs = (row for row in rating_rows(rating) if row[0] in rating.outputs)
+    return [row for row in outputs if row[0].rpartition(".")[2] in _MAIN]
 
 
 def scorecard_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:

@@ -9,7 +9,7 @@ from fmus.catalog import MODELS
 from . import html
 from .axes import axis_unit, blank
 from .end_face import CAPTION, end_face_figure
-from .headline import rating_rows
+from .headline import main_rows, rating_rows
 from .subjects import Rating
 
 # For panels that several profiles share; any other takes its profile's description.
@@ -20,7 +20,6 @@ _QUANTITIES = {
     "kg/(m2.s)": "Mass flux",
     "1": "Mass fraction",
 }
-_MAIN = ("Q_flow", "power", "m_flow", "T_out", "p_out", "superheat", "subcooling", "dp", "mass")  # last names
 _LINE_STYLES = ("-", "--", ":")
 _LABEL_WIDTH = 32  # letters along a panel's side
 _COMPONENTS = ("first", "second", "third")  # of a blend
@@ -70,7 +69,7 @@ def _caption(rating: Rating) -> str:
 def rating_tables(rating: Rating) -> str:
     """The main outputs, and the rest folded away: a coil's seventy rows would push its plots out of sight."""
     rows, header = rating_rows(rating), ("Variable", "Value", "Meaning")
-    main = [row for row in rows if row[0] in rating.outputs and row[0].rpartition(".")[2] in _MAIN]
+    main = main_rows(rating)
     return (
         f"{html.table(main, header) if main else ''}"
         f"<details{' open' * (not main)}><summary>Every input and output</summary>"

@@ -59,6 +59,12 @@ class Rating:
         frame.attrs = dict(self.outputs)
         return frame
 
+    def __repr__(self) -> str:
+        from ..report.headline import main_rows
+
+        rows = [f"{name}: {value}" for name, value, _ in main_rows(self)]
+        return "\n".join([self.name, *rows, *[f"Warning: {self.warning}"] * bool(self.warning)])
+
     def _repr_html_(self) -> str:
         from ..report.notebook import rating_view
 

@@ -81,6 +81,13 @@ def test_the_page_opens_with_the_main_outputs_and_folds_the_rest():
     assert "area.air" in folded
 
 
+def test_the_prompt_shows_the_main_outputs_and_the_warning():
+    shown = repr(systems.rate("GasCooler", {"air.V_flow": 0.1})).splitlines()
+    assert len(shown) < 20
+    assert shown[1].startswith("Q_flow: ")
+    assert shown[-1].startswith("Warning: the louver Reynolds number")
+
+
 def test_a_profile_in_a_unit_with_no_label_takes_its_description(monkeypatch):
     monkeypatch.delitem(report._QUANTITIES, "Pa")
     figure = report.profile_figure(systems.rate("GasCooler"))
