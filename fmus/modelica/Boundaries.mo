@@ -49,7 +49,8 @@ package Boundaries "What a circuit needs where no media library is at hand"
     Interfaces.FluidPort_b port_b annotation (Placement(transformation(extent={{90, -10}, {110, 10}})));
   equation
     capacitance*der(p) = port_a.m_flow + port_b.m_flow;
-    mass*der(h) = port_a.m_flow*(inStream(port_a.h_outflow) - h);
+    mass*der(h) = max(port_a.m_flow, 0)*(inStream(port_a.h_outflow) - h)
+      + max(port_b.m_flow, 0)*(inStream(port_b.h_outflow) - h);
     port_a.p = p;
     port_b.p = p;
     port_a.h_outflow = h;

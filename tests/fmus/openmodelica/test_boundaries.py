@@ -1,5 +1,6 @@
 """Each model alone, between boundaries."""
 
+import numpy as np
 import pytest
 
 from fmus.catalog import CONTROLS, MODELS, with_role
@@ -100,6 +101,17 @@ def test_each_exchanger_between_boundaries(omc, replay, start, kind):
             assert result[key][0] == pytest.approx(result.get(value, [value])[0], rel=tolerance), key
             if key.endswith("p_out"):
                 assert result[key] == pytest.approx(result.get(value, value), rel=1e-7), key
+
+
+@pytest.mark.parametrize(("inlet", "outlet"), ["ab", "ba"])
+def test_a_buffer_mixes_what_enters_either_port(omc, inlet, outlet):
+    text = f"""model Mixing import HXComponents.Boundaries.*;
+      FlowSource source(m_flow=0.01, h=4e5), drain(m_flow=-0.01, h=1e5);
+      Buffer buffer(mass=0.05, h_start=3e5);
+      equation connect(source.port, buffer.port_{inlet}); connect(buffer.port_{outlet}, drain.port);
+      annotation (experiment(StopTime=20)); end Mixing;"""
+    result = omc.simulate("Mixing", loaded(text))
+    assert result["buffer.h"] == pytest.approx(4e5 - 1e5 * np.exp(-result["time"] / 5.0), rel=1e-4)
 
 
 def test_every_other_model_runs_with_its_defaults(omc, replay):
