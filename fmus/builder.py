@@ -40,10 +40,7 @@ def build(
     `defaults` holds, by FMU name, the start values of parameters and inputs in SI, and of `refrigerant`.
     """
     refrigerants, platforms = listed(refrigerants), listed(platforms)
-    if platforms and not native:
-        raise InputError("only native FMUs have a choice of platforms; add --native")
-    if sources and not native:
-        raise InputError("only native FMUs have C sources; add --native")
+    check_native(native, platforms, sources)
     platforms, defaults = chosen_platforms(platforms), defaults or {}
     models = [find_model(name) for name in listed(names) or MODELS]
     if unused := [name for name in defaults if find_model(name) not in models]:
@@ -55,6 +52,13 @@ def build(
         files = fmu_files(model, refrigerants, progress, native, platforms, changes[model], sources)
         write_atomically(path, zipped(files))
     return paths
+
+
+def check_native(native: bool, platforms: list[str], sources: bool) -> None:
+    if platforms and not native:
+        raise InputError("only native FMUs have a choice of platforms; add --native")
+    if sources and not native:
+        raise InputError("only native FMUs have C sources; add --native")
 
 
 def listed(names: Iterable[str]) -> list[str]:

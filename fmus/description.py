@@ -29,8 +29,11 @@ _ATTRIBUTES = {
 }
 
 
-def model_description(model: Model, guid: str, native: bool = False, source: str | None = None) -> bytes:
-    """`source` is the C file to compile, in an FMU that has sources."""
+def model_description(
+    model: Model, guid: str, native: bool = False, source: str | None = None, exchange: bool = True
+) -> bytes:
+    """`source` is the C file to compile, in an FMU that has sources. Only a native one can `exchange`."""
+    exchange = exchange and native
     root = Element(
         "fmiModelDescription",
         fmiVersion="2.0",
@@ -49,7 +52,7 @@ def model_description(model: Model, guid: str, native: bool = False, source: str
         "canGetAndSetFMUstate": "true",
         "canSerializeFMUstate": "true",
     }
-    if native:
+    if exchange:
         root.set("numberOfEventIndicators", "0")
         SubElement(root, "ModelExchange", shared)
     SubElement(root, "CoSimulation", shared, canHandleVariableCommunicationStepSize="true")
@@ -61,7 +64,7 @@ def model_description(model: Model, guid: str, native: bool = False, source: str
     for name, about in (_NATIVE_LOG_CATEGORIES if native else _LOG_CATEGORIES).items():
         SubElement(categories, "Category", name=name, description=about)
     SubElement(root, "DefaultExperiment", startTime="0", stopTime="3600", stepSize="10")
-    _add_structure(root, _add_variables(root, model), native)
+    _add_structure(root, _add_variables(root, model), exchange)
     return xml_file(root)
 
 
@@ -82,7 +85,7 @@ def _add_variables(root: Element, model: Model) -> Element:
     return listed
 
 
-def _add_structure(root: Element, listed: Element, native: bool) -> None:
+def _add_structure(root: Element, listed: Element, exchange: bool) -> None:
     structure = SubElement(root, "ModelStructure")
     outputs, initial_unknowns = SubElement(structure, "Outputs"), SubElement(structure, "InitialUnknowns")
     # Once running, outputs change in fmi2DoStep alone; but under Model Exchange, which shares this list,
@@ -90,7 +93,9 @@ def _add_structure(root: Element, listed: Element, native: bool) -> None:
     inputs = [str(i) for i, scalar in enumerate(listed, start=1) if scalar.get("causality") == "input"]
     for index, scalar in enumerate(listed, start=1):
         if scalar.get("causality") == "output":
-            SubElement(outputs, "Unknown", index=str(index), dependencies=" ".join(inputs) if native else "")
+            SubElement(
+                outputs, "Unknown", index=str(index), dependencies=" ".join(inputs) if exchange else ""
+            )
             SubElement(initial_unknowns, "Unknown", index=str(index))
 
 

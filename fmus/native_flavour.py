@@ -5,7 +5,7 @@ from hxcomponents.core.compiler import ENTRY
 from hxcomponents.core.model import Model
 from hxcomponents.fluids.library import Progress
 
-from .c99.packing import main_source, source_files
+from .c99.packing import main_source, property_tables, source_files
 from .c99.translator import translate
 from .description import model_description
 from .documentation import documentation_page
@@ -37,7 +37,8 @@ def native_files(
             progress(f"Translating {model.name} to C")
         kernels = translate(machine_code._bitcode(model), {ENTRY: ENTRY})
         interface, header = linker.SOURCES / "fmi2.c", {"model.h": model_header(model, guid)}
-        files |= within("sources", source_files(model.name, interface, header, [kernels], fluids, progress))
+        tables = property_tables(fluids, progress)
+        files |= within("sources", source_files(model.name, interface, header, [kernels], tables))
         notes.append(
             f"For any other platform, compile sources/{source} as C99 and link it with the maths library. "
             "That code holds any tables itself, and opens no file."

@@ -7,6 +7,7 @@ from pathlib import Path
 from hxcomponents import __version__
 from hxcomponents.fluids.library import Progress
 
+from ..native.linker import SOURCES
 from ..native.tables import table_index
 from .translator import word_list
 
@@ -43,20 +44,19 @@ def source_files(
     interface: Path,
     generated: Mapping[str, str],
     kernels: Iterable[str],
-    refrigerants: Iterable[str],
-    progress: Progress | None = None,
+    tables: str,
 ) -> dict[str, bytes]:
     """The sources of the FMU whose model identifier is `name`.
 
     `interface` is the C file with the FMI functions, and `generated` holds those of its includes that are not
-    beside it. `kernels` are modules from `translate`. Every file is named after the FMU, so that the sources
-    of several can share a folder.
+    beside it. `kernels` are modules from `translate`, and `tables` is their data. Every file is named after
+    the FMU, so that the sources of several can share a folder.
     """
     parts = {**generated, "table_files.c": _text(_HERE / "tables_in_memory.c")}
     texts = {
         main_source(name): _OPENING.format(name=name, version=__version__) + _joined(interface, parts),
         f"{name}_kernels.h": "\n".join([_text(_HERE / "support.c"), *kernels]),
-        f"{name}_tables.h": _tables(refrigerants, progress),
+        f"{name}_tables.h": tables,
     }
     return {file: text.encode("ascii") for file, text in texts.items()}
 
@@ -71,13 +71,13 @@ def _joined(path: Path, parts: Mapping[str, str]) -> str:
     def content(include: re.Match[str]) -> str:
         if include[1] in parts:
             return f"\n{parts[include[1]]}"
-        beside = path.parent / include[1]
-        return f"\n{_joined(beside, parts)}" if beside.exists() else include[0]
+        found = [folder / include[1] for folder in (path.parent, SOURCES) if (folder / include[1]).exists()]
+        return f"\n{_joined(found[0], parts)}" if found else include[0]
 
     return _INCLUDE.sub(content, _text(path))
 
 
-def _tables(refrigerants: Iterable[str], progress: Progress | None) -> str:
+def property_tables(refrigerants: Iterable[str], progress: Progress | None) -> str:
     tables = table_index(refrigerants, progress)
     arrays = (f"static const uint64_t TABLE_{i}[] = {word_list(t.content)};\n" for i, t in enumerate(tables))
     rows = "".join(

@@ -1,6 +1,6 @@
-/* Small helpers on bytes and text. Part of fmi2.c. */
+/* Small helpers on bytes and text. Part of basics.c. */
 
-static int hex_digit(char c) {
+static inline int hex_digit(char c) {
     if (c >= '0' && c <= '9') return c - '0';
     return (c | 32) >= 'a' && (c | 32) <= 'f' ? (c | 32) - 'a' + 10 : -1;
 }

@@ -2,10 +2,10 @@
 
 import ctypes
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from hxcomponents.core import instance, status
-from hxcomponents.core.model import Model
+from hxcomponents.core.model import Component, Model
 from hxcomponents.core.records import Variable, structure, variables
 from hxcomponents.fluids.table import Fluid
 from hxcomponents.units import symbol
@@ -29,27 +29,33 @@ def exported_name(model: Model, function: str) -> str:
     return f"hx_{model.name}_{function}"
 
 
+def definitions(name: str, constants: Mapping[str, object]) -> str:
+    """As macros, with those that every FMU has."""
+    slots = variables(Component)
+    named = [*_NAMED_SLOTS, *(f"diagnosis.{own}" for own in _DIAGNOSIS)]
+    categories = ("WARNING_CATEGORY", "RANGE_CATEGORY", "ERROR_CATEGORY", "ALL_CATEGORY")
+    shared = {
+        "MODEL_NAME": _string(name),
+        **{category: _string(getattr(protocol, category)) for category in categories},
+        "STOP_SLACK": protocol.STOP_SLACK,
+        "MIN_STEP": instance.MIN_STEP,
+        "MAX_STEP": instance.MAX_STEP,
+        **{f"SLOT_{own.upper().replace('.', '_')}": slots[own].slot for own in named},
+    }
+    return "\n".join(f"#define {key} {value}" for key, value in {**shared, **constants}.items())
+
+
 def model_header(model: Model, guid: str) -> str:
-    named = [*_NAMED_SLOTS, *(f"diagnosis.{name}" for name in _DIAGNOSIS)]
     constants = {
-        "MODEL_NAME": _string(model.name),
         "MODEL_GUID": _string(guid),
         "EXPORTED(function)": exported_name(model, "##function"),
         "REFRIGERANT_COUNT": len(model.refrigerants),
         "TABLE_INDEX": _string(INDEX),
         "FLUID_SIZE": ctypes.sizeof(structure(Fluid)),
         "STATE_FORMAT": FORMAT,
-        "WARNING_CATEGORY": _string(protocol.WARNING_CATEGORY),
-        "RANGE_CATEGORY": _string(protocol.RANGE_CATEGORY),
-        "ERROR_CATEGORY": _string(protocol.ERROR_CATEGORY),
-        "ALL_CATEGORY": _string(protocol.ALL_CATEGORY),
-        "STOP_SLACK": protocol.STOP_SLACK,
-        "MIN_STEP": instance.MIN_STEP,
-        "MAX_STEP": instance.MAX_STEP,
         "EVENT_INTERVAL": EVENT_INTERVAL,
         "INNER_PRESSURE": status.Cause.INNER_PRESSURE.value,
         "LEAST_PREVIEW": LEAST_PREVIEW,
-        **{f"SLOT_{name.upper().replace('.', '_')}": model.slots[name].slot for name in named},
     }
     references = (f"{key}, {variable.slot}" for key, variable in sorted(by_reference(model).items()))
     refrigerants = [
@@ -63,7 +69,7 @@ def model_header(model: Model, guid: str) -> str:
     count = model.segment_count(_Formula(model, ""))
     return "\n".join(
         [
-            *(f"#define {name} {value}" for name, value in constants.items()),
+            definitions(model.name, constants),
             _table("Variable VARIABLES", map(_variable, model.slots.values())),
             _table("Variable SEGMENT_VARIABLES", map(_variable, variables(model.segment).values())),
             _table("Reference REFERENCES", references),

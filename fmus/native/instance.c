@@ -7,7 +7,6 @@ typedef union {
     int64_t integer;
 } Slot;
 
-typedef enum { REAL, INTEGER, BOOLEAN } Kind;
 typedef enum { ROLE_PARAMETER, ROLE_INPUT, ROLE_OUTPUT, ROLE_PROFILE, ROLE_PRIVATE } Role;
 
 typedef struct {
@@ -34,12 +33,9 @@ typedef struct {
 
 #include "model.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define INITIALISE (-1.0)
 enum { SLOTS = COUNT(VARIABLES), SEGMENT_SLOTS = COUNT(SEGMENT_VARIABLES), FLUIDS = COUNT(REFRIGERANTS) };
 enum { INPUTS = COUNT(INPUT_SLOTS) - 1 }; /* a list of slots ends with -1 */
-enum { NAME_SIZE = 512, MESSAGE_SIZE = 2048 };
-enum { FINE, EXTRAPOLATED, BAD_INPUT, NOT_CONVERGED, BAD_PARAMETER };
 
 /* A problem's key is the slot of a refused input, or one of these. */
 enum { NO_PROBLEM = -1, BAD_STEP = SLOTS, FIRST_CAUSE, PROBLEM_KEYS = FIRST_CAUSE + COUNT(WORDINGS) };
@@ -48,11 +44,6 @@ typedef struct {
     int key;
     double value, low, high;
 } Problem;
-
-/* The modes of the standard's state machines, as bits. */
-enum { INSTANTIATED = 1, INITIALISING = 2, STEPPING = 4, EVENT = 8, CONTINUOUS = 16, TERMINATED = 32 };
-enum { UNSTARTED = INSTANTIATED | INITIALISING, EXCHANGING = EVENT | CONTINUOUS };
-enum { RUNNING = STEPPING | EXCHANGING, ANY_MODE = UNSTARTED | RUNNING | TERMINATED };
 
 /* All that fmi2GetFMUstate saves. */
 typedef struct {
@@ -67,9 +58,6 @@ typedef struct {
     Slot record[SLOTS];
     Slot segments[];
 } State;
-
-enum { LOG_WARNING, LOG_RANGE, LOG_ERROR, LOG_CATEGORIES };
-static const char *const CATEGORY[] = {WARNING_CATEGORY, RANGE_CATEGORY, ERROR_CATEGORY};
 
 typedef struct {
     State *now;
@@ -92,40 +80,7 @@ typedef struct {
     char message[MESSAGE_SIZE];
 } Instance;
 
-/* ---- Messages ---- */
-
-/* Leaves a message for the caller to log or drop. Returns false, as it explains a failure. */
-static bool explain(Instance *fmu, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(fmu->message, sizeof fmu->message, format, arguments);
-    va_end(arguments);
-    return false;
-}
-
-/* The host takes the text as a printf format, in which FMI also reserves '#'. */
-static void send_log(fmi2CallbackLogger logger, void *environment, const char *name, int category,
-                     const char *message) {
-    char escaped[2 * MESSAGE_SIZE], *end = escaped;
-    for (; *message; *end++ = *message++)
-        if (*message == '%' || *message == '#') *end++ = *message;
-    *end = '\0';
-    fmi2Status status = category == LOG_ERROR ? fmi2Error : fmi2Warning;
-    if (logger) logger(environment, name, status, CATEGORY[category], escaped);
-}
-
-/* Errors are logged even while logging is off: the host has no other way to learn the cause. */
-static fmi2Status fail(Instance *fmu) {
-    send_log(fmu->logger, fmu->environment, fmu->name, LOG_ERROR, fmu->message);
-    return fmi2Error;
-}
-#define FAIL(fmu, ...) (explain(fmu, __VA_ARGS__), fail(fmu))
-
-static void warn_once(Instance *fmu, int category, bool *done) {
-    if (*done || !fmu->logging[category]) return;
-    *done = true;
-    send_log(fmu->logger, fmu->environment, fmu->name, category, fmu->message);
-}
+#include "messages.c"
 
 static bool explain_problem(Instance *fmu, Problem problem) {
     const char *name = "the step size", *unit = " s", *reason = NULL;
@@ -139,17 +94,6 @@ static bool explain_problem(Instance *fmu, Problem problem) {
     if (!isnan(problem.value)) snprintf(value, sizeof value, "%.7g", problem.value);
     return explain(fmu, "%s = %s%s is outside %.7g to %.7g%s%s%s%s", name, value, unit, problem.low,
                    problem.high, unit, reason ? " (" : "", reason ? reason : "", reason ? ")" : "");
-}
-
-static const char *mode_name(int mode) {
-    switch (mode) {
-    case INSTANTIATED: return "Instantiated";
-    case INITIALISING: return "Initialization Mode";
-    case STEPPING: return "Step Mode";
-    case EVENT: return "Event Mode";
-    case CONTINUOUS: return "Continuous-Time Mode";
-    default: return "Terminated";
-    }
 }
 
 /* ---- Memory ---- */

@@ -5,13 +5,14 @@ import subprocess
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from importlib import metadata, util
 from pathlib import Path
 from typing import NamedTuple
 
 from hxcomponents.core import machine_code
+from hxcomponents.core.compiler import ENTRY
 from hxcomponents.core.model import Model
 from hxcomponents.core.sources import fingerprint
 from hxcomponents.core.storage import cache_folder, cached, digest, is_cached
@@ -71,32 +72,55 @@ def shared_library(
     model: Model, platform_name: str, progress: Progress | None = None, name: str = "", source: str = "fmi2.c"
 ) -> dict[str, bytes]:
     """The library `name` by file name; on Windows its import library too. From the cache, or linked now."""
-    name, chosen = name or model.name, PLATFORMS[platform_name]
-    header = model_header(model, native_guid(model))
-    code = [path.read_bytes() for path in sorted(SOURCES.glob("*.c"))]
-    key = digest([*code, *(text.encode() for text in (header, source, *chosen, *_FLAGS))])
-    linked: dict[str, bytes] = {}
+    header = {"model.h": model_header(model, native_guid(model))}
+    return linked(name or model.name, platform_name, SOURCES / source, header, {ENTRY: model}, progress)
+
+
+def linked(
+    name: str,
+    platform_name: str,
+    source: Path,
+    headers: Mapping[str, str],
+    models: Mapping[str, Model],
+    progress: Progress | None = None,
+) -> dict[str, bytes]:
+    """The same for any C file. `headers` are generated for it, and it calls `models` by these names."""
+    chosen, made = PLATFORMS[platform_name], dict[str, bytes]()
+    code = [path.read_bytes() for path in sorted({*SOURCES.glob("*.c"), *source.parent.glob("*.c")})]
+    texts = (*headers.values(), *map(fingerprint, models.values()), source.name, *chosen, *_FLAGS)
+    key = digest([*code, *(text.encode() for text in texts)])
 
     def fetch(file: str) -> bytes:
-        if not linked:
-            linked.update(_link(model, chosen, header, name, source))
-        return linked[file]
+        if not made:
+            made.update(_link(name, chosen, source, headers, models))
+        return made[file]
 
     files = [name + chosen.suffix, *([f"{name}.lib"] if platform_name == "win64" else [])]
     if not is_cached(f"{key}-{files[0]}"):
         require_compiler()
         if progress:
-            progress(f"Compiling {model.name} for {platform_name}")
+            progress(f"Compiling {name} for {platform_name}")
     return {file: cached(f"{key}-{file}", partial(fetch, file)) for file in files}
 
 
-def _link(model: Model, chosen: Platform, header: str, name: str, source: str) -> dict[str, bytes]:
+def _link(
+    name: str, chosen: Platform, source: Path, headers: Mapping[str, str], models: Mapping[str, Model]
+) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as temporary:
         folder, library = Path(temporary), name + chosen.suffix
-        (folder / "model.h").write_text(header, encoding="ascii")
-        (folder / "kernels.o").write_bytes(machine_code.object_code(model, chosen.triple))
+        for file, text in headers.items():
+            (folder / file).write_text(text, encoding="ascii")
+        for entry, model in models.items():
+            (folder / f"{entry}.o").write_bytes(machine_code.object_code(model, chosen.triple, entry))
         command = [sys.executable, "-m", "ziglang", "cc", "-target", chosen.target, *_FLAGS]
-        command += ["-I.", f"-I{fmi_headers()}", str(SOURCES / source), "kernels.o", "-o", library]
+        command += [
+            "-I.",
+            f"-I{SOURCES}",
+            f"-I{fmi_headers()}",
+            str(source),
+            *(f"{entry}.o" for entry in models),
+        ]
+        command += ["-o", library]
         if chosen.suffix == ".dll":
             command.append(f"-Wl,--out-implib,{name}.lib")
         else:

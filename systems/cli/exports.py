@@ -47,8 +47,9 @@ def plant(arguments: Namespace, progress: ProgressLine) -> Answer:
     from ..hil.plant_fmu import export_plant
 
     settings = scenario_settings(arguments)
-    path = export_plant(arguments.scenario, settings, out=arguments.out, progress=progress)
-    return _exported([path], (), progress)
+    options = {"native": arguments.native, "platforms": arguments.platform, "sources": arguments.sources}
+    path = export_plant(arguments.scenario, settings, out=arguments.out, progress=progress, **options)
+    return _exported([path], arguments.platform, progress)
 
 
 def _exported(paths: Iterable[Path], platforms: Iterable[str], progress: ProgressLine) -> Answer:

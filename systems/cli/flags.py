@@ -72,7 +72,7 @@ def _on_scenario(command: ArgumentParser, native: bool = True) -> ArgumentParser
     _settable(command, "duration=6 h", f"{_PARAMETERS}, or COMPONENT=FILE for one component alone")
     if native:
         command.add_argument(
-            "--native", action="store_true", help='run native FMUs (needs the extra "native")'
+            "--native", action="store_true", help='run the plant as machine code (needs the extra "native")'
         )
     return command
 
@@ -151,8 +151,6 @@ def _add_exports(commands: Any) -> None:
     build.add_argument("names", nargs="*", metavar="NAME", help=text)
     text = 'FMUs that need no Python, and offer Model Exchange too (needs the extra "native")'
     build.add_argument("--native", action="store_true", help=text)
-    text = "with --native, add portable C99 sources, for a real-time target that compiles an FMU itself"
-    build.add_argument("--sources", action="store_true", help=text)
     _many(build, "--parameters", "FILE", f"{_PARAMETERS}, whose values become the FMU's defaults")
 
     text = "write a Modelica package, an SSP test bench, or a plant as one FMU"
@@ -164,11 +162,17 @@ def _add_exports(commands: Any) -> None:
     ssp = _settable(_command(formats, exports.ssp, text, "NAMETestBench.ssp"), "air.T_in=2 degC")
     text = "the FMU to test (default: %(default)s)"
     ssp.add_argument("name", nargs="?", default="MicrochannelEvaporator", metavar="NAME", help=text)
-    _on_scenario(_command(formats, exports.plant, "write a whole plant as one FMU", "the FMU"), native=False)
+    text = "write a whole plant as one FMU"
+    plant = _on_scenario(_command(formats, exports.plant, text, "the FMU"), native=False)
+    text = 'an FMU that needs no Python (needs the extra "native")'
+    plant.add_argument("--native", action="store_true", help=text)
 
+    for translator in (build, plant):
+        text = "with --native, add portable C99 sources, for a real-time target that compiles an FMU itself"
+        translator.add_argument("--sources", action="store_true", help=text)
     for packer in (build, modelica):
         _many(packer, "--refrigerant", "R", "pack this fluid's tables beside the default one's")
-    for linker in (build, modelica, ssp):
+    for linker in (build, modelica, ssp, plant):
         text = "native code for this platform alone (default: both)"
         _many(linker, "--platform", None, text, choices=("linux64", "win64"))
 

@@ -110,8 +110,9 @@ def season(arguments: Namespace, progress: ProgressLine) -> Answer:
 
 def hil(arguments: Namespace, progress: ProgressLine) -> Answer:
     from ..hil.realtime import Pace, serve
-    from ..hil.rig import Rig
+    from ..hil.rig import Rig, bounded
     from ..hil.view import View
+    from ..scenarios.loading import load_scenario
 
     def announce(text: str) -> None:
         progress.clear()
@@ -120,7 +121,8 @@ def hil(arguments: Namespace, progress: ProgressLine) -> Answer:
     period = min(max(0.1 * arguments.speed, 0.1), 5.0) if arguments.period is None else arguments.period
     pace = Pace(period, arguments.speed, arguments.watchdog)
     link, settings = _link(arguments), scenario_settings(arguments)
-    with Rig(arguments.scenario, settings, native=arguments.native, progress=progress) as rig:
+    scenario = bounded(load_scenario(arguments.scenario).changed(settings))
+    with Rig(scenario, native=arguments.native, progress=progress) as rig:
         result = serve(rig, pace, link, Path(arguments.out), announce, View())
     return _of_run(result.summary, arguments.out)
 

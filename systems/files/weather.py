@@ -4,7 +4,7 @@ import importlib.util
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -77,8 +77,8 @@ class Weather:
     `notes` says what was mended or assumed; `source` the layout, and where each quantity comes from.
     """
 
-    times: list[float]
-    readings: list[Outdoors]
+    times: Sequence[float]
+    readings: Sequence[Outdoors]
     notes: list[str]
     source: dict[str, str] = field(default_factory=dict)
 
@@ -92,18 +92,25 @@ class Weather:
         return YEAR - 3.0 * HOUR <= self.times[-1] - self.times[0] <= YEAR
 
     def at(self, time: float) -> Outdoors:
-        """Linear between readings. A whole year repeats; any other record holds its ends."""
+        found = [0.0] * 3
+        self.fill(found, time)
+        return Outdoors(*found)
+
+    def fill(self, found: list[float], time: float) -> None:
+        """T, phi and p, linear between readings. A whole year repeats; any other record holds its ends."""
         times = self.times
-        time = times[0] + (time - times[0]) % YEAR if self._repeats else min(max(time, times[0]), times[-1])
+        first, last = times[0], times[len(times) - 1]
+        time = first + (time - first) % YEAR if self._repeats else min(max(time, first), last)
         i = bisect_right(times, time) - 1
         following = (i + 1) % len(times)
         later = times[following] if following else times[0] + YEAR
         share = (time - times[i]) / (later - times[i]) if time > times[i] else 0.0
-        (T, phi, p), (next_T, next_phi, next_p) = self.readings[i], self.readings[following]
+        T, phi, p = self.readings[i]
+        next_T, next_phi, next_p = self.readings[following]
         T, phi = T + share * (next_T - T), phi + share * (next_phi - phi)
         if phi > 1.0:  # a straight line between two saturated states runs above saturation
             phi = min(phi, highest_humidity(T))
-        return Outdoors(T, phi, p + share * (next_p - p))
+        found[0], found[1], found[2] = T, phi, p + share * (next_p - p)
 
     def warmest_day(self, duration: float) -> float:
         hottest = max(range(len(self.times)), key=lambda i: self.readings[i].T)

@@ -1,59 +1,41 @@
-"""Packs a whole plant as one co-simulation FMU.
-
-The cycle solver and the controls are Python, so this FMU runs where hxcomponents is installed.
-"""
+"""Packs a whole plant as one FMU: a native one, or one that runs where hxcomponents is installed."""
 
 import json
 import os
 import re
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from fmus.builder import check_native, listed
 from fmus.description import model_description
 from fmus.documentation import documentation_page
 from fmus.formats import within, zipped
 from fmus.licenses import python_licenses
+from fmus.native.linker import chosen_platforms
 from fmus.python_flavour import launcher
-from hxcomponents.core.records import Variable, output
 from hxcomponents.core.storage import digest, write_atomically
 from hxcomponents.errors import InputError
 from hxcomponents.fluids.library import Progress
 
-from ..plant.declared import SENSOR, Declared
-from ..scenarios.loading import Source, packed_scenario
+from ..files.output import check_writable
+from ..plant.component import open_builder
+from ..plant.linked.files import plant_files
+from ..plant.linked.link import Linked
+from ..plant.linked.obstacles import obstacle
+from ..plant.terminals import OVERRIDE_NOTE, described
+from ..scenarios.loading import Source, load_scenario, packed_scenario
 from ..scenarios.scenario import Scenario, System
-from .rig import Rig
+from .rig import Rig, bounded
 
 SCENARIO = "scenario.json"  # in the FMU's resources
 FORMAT = 2  # of that file
-OVERRIDE = ".override"
 _SCRIPT = 'from systems.hil import plant_slave\n\nplant_slave.offer(globals(), "{name}")\n'
 _NOTES = [
     "This Co-Simulation FMU runs inside a Python environment that has hxcomponents installed.",
-    "Each input acts only while its override switch is on. The built-in controls keep the others.",
+    OVERRIDE_NOTE,
 ]
-
-
-@dataclass(frozen=True)
-class _Plant:
-    name: str
-    description: str
-    variables: dict[str, Variable]
-    refrigerant: None = None
-
-
-def plant_variables(cycle: Declared) -> dict[str, Variable]:
-    variables = {name: command.variable for name, command in cycle.commands.items()}
-    for name in cycle.commands:
-        if name == "status" or name.startswith(SENSOR) or name.endswith(OVERRIDE):
-            raise InputError(f"the plant's FMU needs the name {name} itself; rename that command")
-        variables[name + OVERRIDE] = Variable("input", "", f"{name} acts", 0, 0, 1, kind=bool)
-    variables |= {SENSOR + name: sensor.variable for name, sensor in cycle.sensors.items()}
-    variables["status"] = replace(output("", "0 fine, 2 bad input, 3 the cycle did not close"), kind=int)
-    return {name: replace(variable, name=name) for name, variable in variables.items()}
 
 
 def export_plant(
@@ -62,27 +44,55 @@ def export_plant(
     *,
     out: str | os.PathLike[str] = ".",
     progress: Progress | None = None,
+    native: bool = False,
+    platforms: Iterable[str] = (),
+    sources: bool = False,
 ) -> Path:
-    """Write an FMU with a `Rig`'s inputs and sensors into the folder `out`. It carries the files it names."""
-    with Rig(scenario, settings, progress=progress) as rig:
-        chosen, variables = rig._scenario, plant_variables(rig._plant.cycle)
-        saves_state = bool(rig._start)
-    resources, name = _resources(chosen), _fmu_name(scenario, chosen.system)
-    plant: Any = _Plant(name, f"{chosen.system.title}, with its controls open to the host", variables)
+    """Write an FMU with a `Rig`'s inputs and sensors into the folder `out`. It carries the files it names.
+
+    A `native` one needs no Python, and takes only our own components. It has binaries for `platforms`, by
+    default both "linux64" and "win64". With `sources` it also holds portable C99.
+    """
+    platforms = listed(platforms)
+    check_native(native, platforms, sources)
+    platforms, chosen = chosen_platforms(platforms), load_scenario(scenario).changed(settings or {})
+    name = _fmu_name(scenario, chosen.system)
+    check_writable(out)
+    if native:
+        files = _native_files(bounded(chosen), name, platforms, sources, progress)
+    else:
+        files = _python_files(chosen, name, progress)
+    path = Path(out, f"{name}.fmu")
+    write_atomically(path, zipped(files))
+    return path
+
+
+def _native_files(
+    chosen: Scenario, name: str, platforms: list[str], sources: bool, progress: Progress | None
+) -> dict[str, bytes]:
+    with open_builder(progress) as builder:
+        plant = chosen.plant(builder.without_fmus(), scored=True)
+        if cause := obstacle(plant.cycle, plant.stepper.faults):
+            raise InputError(f"this plant cannot be one native FMU, as {cause}")
+        title = chosen.system.title
+        return plant_files(Linked(plant.stepper, pauses=False), name, title, platforms, sources, progress)
+
+
+def _python_files(chosen: Scenario, name: str, progress: Progress | None) -> dict[str, bytes]:
+    with Rig(chosen, progress=progress) as rig:
+        plant, saves_state = described(name, chosen.system.title, rig._plant.cycle), bool(rig._start)
+    resources = _resources(chosen)
     guid = str(uuid.uuid5(uuid.NAMESPACE_OID, digest(resources.values())))
     description = model_description(plant, guid)
     for ability in () if saves_state else (b"canGetAndSetFMUstate", b"canSerializeFMUstate"):
         description = description.replace(ability + b'="true"', ability + b'="false"')
-    files = {
+    return {
         "modelDescription.xml": description,
         "documentation/index.html": documentation_page(plant, _NOTES),
         **within("documentation/licenses", python_licenses(with_machine_code=False)),
         **launcher(name, f"hxfmu_plant_{name}", _SCRIPT.format(name=name), "hxcomponents"),
         **within("resources", resources),
     }
-    path = Path(out, f"{name}.fmu")
-    write_atomically(path, zipped(files))
-    return path
 
 
 def _resources(chosen: Scenario) -> dict[str, bytes]:

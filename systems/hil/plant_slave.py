@@ -16,8 +16,9 @@ from hxcomponents.errors import InputError
 from ..files.stored import parse_json
 from ..files.text import read_text
 from ..plant.declared import SENSOR
+from ..plant.terminals import OVERRIDE, plant_variables
 from ..scenarios.loading import packed_source
-from .plant_fmu import FORMAT, OVERRIDE, SCENARIO, plant_variables
+from .plant_fmu import FORMAT, SCENARIO
 from .rig import Rig
 
 

@@ -104,7 +104,7 @@ def serve(rig: Rig, pace: Pace, link: Link, out: Path, announce: Callable[[str],
             _wait_until(deadline, ending)
             hundredths = round(100.0 * rig.time)
             status = (index, watchdog.tripped, min(overruns, 0xFFFF), hundredths >> 16, hundredths)
-            acting = {name: plant.simulation[command.target] for name, command in declared.items()}
+            acting = dict(zip(declared, plant.engine.acting(), strict=True))
             commands, writes = server.exchange(readings, status, acting)
             saturated.update(
                 name for name, code in registers.sensors.items() if code.saturates(readings[name])

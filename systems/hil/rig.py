@@ -27,15 +27,26 @@ from ..running.results import Result, Rows
 from ..running.runner import result_of
 from ..scenarios.loading import Source, load_scenario
 from ..scenarios.migration import upgraded
+from ..scenarios.scenario import Scenario
 from .recording import MAX_BYTES, Changes, Entry, Recording, parse_recording
 
 FORMAT = 2  # of a saved state
+_REAL_TIME_ITERATIONS = 2000.0  # a second
 _ALIKE = 1e-3  # a later release may size a compressor or a valve a little differently
 _AS_RELEASED = {"dynamics": QUASI_STEADY, "charge": 0.0}  # settings that no parameter of an FMU shows
 _NOT_REAL = (
     "This rig is quasi-steady: it stores no refrigerant, so its response to a valve is not real, and a valve "
     f"that shuts even briefly trips it. To tune or test a valve controller, set dynamics={STORAGE}."
 )
+
+
+def bounded(scenario: Scenario) -> Scenario:
+    """For real time: with a limit to the solver's search, unless the scenario has its own."""
+    return (
+        scenario
+        if scenario["max_iterations"]
+        else scenario.changed({"max_iterations": _REAL_TIME_ITERATIONS})
+    )
 
 
 class Rig:
@@ -48,13 +59,15 @@ class Rig:
 
     def __init__(
         self,
-        scenario: Source,
+        scenario: Source | Scenario,
         settings: Mapping[str, Any] | None = None,
         *,
         native: bool = False,
         progress: Progress | None = None,
     ) -> None:
-        self._scenario = load_scenario(scenario).changed(settings or {})
+        self._scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).changed(
+            settings or {}
+        )
         with ExitStack() as stack:
             self._builder = stack.enter_context(open_builder(progress, native))
             self._plant = plant = self._scenario.plant(self._builder, scored=True)

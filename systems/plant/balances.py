@@ -5,9 +5,11 @@ the refrigerant's. So a gap in a loop or in a coupling shows as an error.
 """
 
 import math
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
 from .accessories import stores_heat
+from .readings import Reading
 from .simulation import Simulation
 from .storage.side import StoringSide
 
@@ -23,8 +25,21 @@ _COUPLED = [("air.Q_flow", "energy.air"), ("air.m_flow_vapour", "deposit.mass")]
 _COUPLED += [("water.Q_flow", "energy.water"), ("Q_flow", "energy.water"), ("Q_flow", "energy.air")]
 
 
+class _Flow(NamedTuple):
+    """Into the plant. A stream's heat flow takes the sign of its enthalpy's rise; with `sign` 0 it is a mass
+    flow, which that rise multiplies."""
+
+    flow: Reading
+    sign: float
+    h_in: Reading | None = None
+    h_out: Reading | None = None
+
+
 class Balances:
     SAVED: ClassVar = {"at_start": "_at_start", "flowed": "_flowed"}
+
+    _integrands: Sequence[_Flow]
+    _sums: list[float]
 
     def __init__(self, simulation: Simulation) -> None:
         self._values, cycle, side = simulation.values, simulation.cycle, simulation.refrigerant
@@ -82,21 +97,35 @@ class Balances:
             for stream in kind.streams
         ]
         self._at_start = {name: values[name] for name in self._energy | self._water}
-        self._charges = self._stored.charges() if self._stored else []
-        self._flowed = dict.fromkeys([*self._flows, *self._heats, *self._vapour_flows, *self._foreign], 0.0)
+        self._charges = [charge.get() for charge in self._stored.charges] if self._stored else []
+        integrands = {
+            name: _Flow(values.cell(name), s) for name, s in (self._flows | self._vapour_flows).items()
+        }
+        for name, stream in (self._heats | {f"{stream}.m_flow": stream for stream in self._foreign}).items():
+            ends = values.cells(f"{stream}.h_in", f"{stream}.h_out")
+            is_heat = name in self._heats
+            integrands[name if is_heat else stream] = _Flow(values.cell(name), float(is_heat), *ends)
+        self._names, self._integrands, self._sums = (
+            list(integrands),
+            list(integrands.values()),
+            [0.0] * len(integrands),
+        )
+
+    @property
+    def _flowed(self) -> dict[str, float]:
+        return dict(zip(self._names, self._sums, strict=True))
+
+    @_flowed.setter
+    def _flowed(self, sums: Mapping[str, float]) -> None:
+        self._sums[:] = [sums.get(name, 0.0) for name in self._names]
 
     def add_step(self, dt: float) -> None:
-        values, flowed = self._values, self._flowed
-        for name, sign in (self._flows | self._vapour_flows).items():
-            flowed[name] += sign * values[name] * dt
-        for name, stream in self._heats.items():
-            flowed[name] += (
-                math.copysign(values[name], values[f"{stream}.h_out"] - values[f"{stream}.h_in"]) * dt
-            )
-        for stream in self._foreign:
-            flowed[stream] += (
-                values[f"{stream}.m_flow"] * (values[f"{stream}.h_out"] - values[f"{stream}.h_in"]) * dt
-            )
+        for i, (flow, sign, h_in, h_out) in enumerate(self._integrands):
+            if h_in is None or h_out is None:
+                self._sums[i] += sign * flow.get() * dt
+            else:
+                rise = h_out.get() - h_in.get()
+                self._sums[i] += (math.copysign(flow.get(), rise) if sign else flow.get() * rise) * dt
 
     def errors(self) -> dict[str, float]:
         def imbalance(totals: dict[str, int], flows: list[str], floor: float) -> float:
@@ -105,8 +134,8 @@ class Balances:
             terms += [self._flowed[name] for name in flows]
             return abs(sum(terms)) / max([floor, *map(abs, terms)])
 
-        charges = zip(self._stored.charges() if self._stored else (), self._charges, strict=True)
-        drifts = [abs(now / first - 1.0) for now, first in charges]
+        charges = zip(self._stored.charges if self._stored else (), self._charges, strict=True)
+        drifts = [abs(now.get() / first - 1.0) for now, first in charges]
         return ({"charge_kg": sum(self._charges), "charge_balance_error": max(drifts)} if drifts else {}) | {
             "energy_balance_error": imbalance(
                 self._energy, [*self._flows, *self._heats, *self._foreign], 1.0

@@ -1,7 +1,8 @@
 """The columns of the results that hold states, and the report's panels for them."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from hxcomponents.fluids.moist_air import T_MELT
@@ -9,7 +10,11 @@ from hxcomponents.units import Scale
 
 from ..files.numerals import any_unit
 from .accessories import is_control
-from .formula import TIME, earlier
+from .component import Port
+from .formula import TIME
+from .operation import Observer
+from .readings import Choice, Reading, Value
+from .refrigerant_side import RefrigerantSide
 from .simulation import Simulation
 
 _MOST_LINES = 6  # in a panel
@@ -36,23 +41,56 @@ class Line(NamedTuple):
     offset: float = 0.0
 
 
-class Columns:
+class _Column(NamedTuple):
+    source: Reading
+    factor: float
+    offset: float
+    while_running: bool  # else it is empty
+    held: Value | None  # what it showed when the plant last ran
+
+
+class _Kept(NamedTuple):
+    """A variable of the held columns, as it was when the plant last ran."""
+
+    variable: Reading
+    kept: Value
+
+
+class _Gauge(NamedTuple):
+    place: int
+    reading: Reading
+
+
+class Columns(Observer):
     """The declared ones, and with `everything` each input, output and signal as well, in SI."""
 
     SAVED: ClassVar = {"last_run": "_last_run"}
 
+    _side: RefrigerantSide
+    _declared: Sequence[_Column]
+    _kept: Sequence[_Kept]
+    _ran: bool  # since the last row
+    _ports: Sequence[Port]
+    _gauges: Sequence[_Gauge]  # that know better than those ports
+    _signals: Sequence[Reading]
+
     def __init__(self, simulation: Simulation, everything: bool) -> None:
-        self._simulation, cycle = simulation, simulation.cycle
-        self._declared = {
-            name: (cycle.formula(column.source), any_unit(column.unit)[1] if column.unit else Scale(1.0))
+        self._simulation, self._side, values = simulation, simulation.refrigerant, simulation.values
+        cycle, kept, self._ran = simulation.cycle, defaultdict[str, Value](Value), False
+        kept[TIME] = Value()  # for a formula's complaint
+        self._held = {
+            name: Value(math.nan) for name, column in cycle.columns.items() if column.at_rest == "hold"
+        }
+        self._declared = [
+            _Column(
+                cycle.formula(column.source).bound(kept.__getitem__ if name in self._held else values.cell),
+                *(any_unit(column.unit)[1] if column.unit else Scale(1.0)),
+                column.at_rest != "read",
+                self._held.get(name),
+            )
             for name, column in cycle.columns.items()
-        }
-        self._last_run = {
-            name: math.nan for name, column in cycle.columns.items() if column.at_rest == "hold"
-        }
-        formulas = [self._declared[name][0] for name in self._last_run]
-        self._held_from = {TIME, *(n for f in formulas for n in (*f.names, *map(earlier, f.earlier_names)))}
-        self._as_it_ran: dict[str, float] = {}  # those variables, if it ran since the last row
+        ]
+        self._kept = [_Kept(values.cell(name), value) for name, value in kept.items()]
         shown = {
             part: [
                 f"{part}.{name}"
@@ -63,40 +101,54 @@ class Columns:
             if everything
         }
         self._variables = [name for names in shown.values() for name in names]
-        self._ports = [simulation.values.port(*names) for names in shown.values() if names]
+        self._ports = [values.port(*names) for names in shown.values() if names]
+        sources = (values.cell(name).source for name in self._variables)
+        self._gauges = [_Gauge(i, source) for i, source in enumerate(sources) if isinstance(source, Choice)]
         switches = [
             name for name in cycle.sources if name.endswith((".run", ".open")) and name not in self._variables
         ]
-        flags = [f"{part}.running" for part in simulation.refrigerant.compressors]
-        self._signals = [*switches, *flags, *cycle.signals] if everything else []
+        flags = [f"{compressor.name}.running" for compressor in self._side.compressors]
+        signals = [*switches, *flags, *cycle.signals] if everything else []
+        self._signals, self.names = values.cells(*signals), [*cycle.columns, *self._variables, *signals]
 
-    def _read(self, name: str, values: Mapping[str, float]) -> float:
-        formula, (factor, offset) = self._declared[name]
-        return (formula(values) - offset) / factor
+    @property
+    def _last_run(self) -> dict[str, float]:
+        return {name: held.value for name, held in self._held.items()}
 
-    def observe(self) -> None:
-        """After each step."""
-        if self._simulation.refrigerant.flowing:
-            values = self._simulation.values
-            self._as_it_ran = {name: values[name] for name in self._held_from}
+    @_last_run.setter
+    def _last_run(self, shown: Mapping[str, float]) -> None:
+        self._ran = False
+        for name, held in self._held.items():
+            held.value = shown.get(name, math.nan)
 
-    def row(self) -> dict[str, float]:
-        simulation = self._simulation
-        if self._as_it_ran:
-            self._last_run = {name: self._read(name, self._as_it_ran) for name in self._last_run}
-            self._as_it_ran = {}
-        row = {
-            name: self._read(name, simulation.values)
-            if column.at_rest == "read" or (column.at_rest == "empty" and simulation.refrigerant.flowing)
-            else self._last_run.get(name, math.nan)
-            for name, column in simulation.cycle.columns.items()
-        }
-        if self._variables:
-            row.update(
-                zip(self._variables, (value for port in self._ports for value in port.get()), strict=True)
-            )
-            row |= {name: gauge() for name, gauge in simulation.refrigerant.gauges.items()}
-        return row | {name: simulation[name] for name in self._signals}
+    def observe(self, dt: float) -> None:
+        if self._side.any_flow:
+            self._ran = True
+            for variable, kept in self._kept:
+                kept.value = variable.get()
+
+    def fill(self, row: list[float], place: int) -> int:
+        """From `place` on. Returns the next."""
+        for source, factor, offset, while_running, held in self._declared:
+            if held is not None:
+                held.value = row[place] = (source.get() - offset) / factor if self._ran else held.value
+            else:
+                row[place] = (
+                    math.nan
+                    if while_running and not self._side.any_flow
+                    else (source.get() - offset) / factor
+                )
+            place += 1
+        self._ran, first = False, place
+        for port in self._ports:
+            for value in port.get():
+                row[place] = value
+                place += 1
+        for gauge in self._gauges:
+            row[first + gauge.place] = gauge.reading.get()
+        for i, signal in enumerate(self._signals):
+            row[place + i] = signal.get()
+        return place + len(self._signals)
 
     def panels(self) -> dict[str, list[Line]]:
         panels: dict[str, list[Line]] = {}

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hxcomponents.core.model import Model
@@ -10,13 +10,49 @@ from hxcomponents.errors import InputError
 from hxcomponents.units import Scale
 
 from .hosting.builder import Builder, open_builder
-from .hosting.clock import Clock, Reading
-from .hosting.driver import DISCARDED, ConvertingPort, Driver, Port
+from .hosting.clock import Clock, ClockState
+from .hosting.driver import DISCARDED, ConvertingPort, Driver, Fetched, Port
 from .kinds import Kind
+from .readings import Reading
 
 __all__ = ["Builder", "Component", "Port", "open_builder"]
 
 _SAME = Scale(1.0)
+
+
+class _Batch(Fetched):
+    """One call fetches all that was ever asked of a component."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.port: Port
+
+
+class Probe(Reading):
+    """A variable of a component, as its FMU has it."""
+
+    def __init__(self, part: "Component", name: str, batch: _Batch) -> None:
+        self.part, self.name, self._batch, self._place = part, name, batch, -1
+
+    def get(self) -> float:
+        batch = self._batch
+        if self._place < 0:
+            self._place = len(batch.names)
+            batch.names.append(self.name)
+            batch.port, batch.values = self.part.port(*batch.names), None
+        if batch.values is None:
+            batch.values = batch.port.get()
+        return batch.values[self._place]
+
+
+@dataclass(frozen=True)
+class Alone(Reading):
+    """The same in a call of its own, which is quicker between the trials of a solver."""
+
+    port: Port
+
+    def get(self) -> float:
+        return self.port.get()[0]
 
 
 class Component:
@@ -25,7 +61,9 @@ class Component:
     SAVED: Mapping[str, str] = {"fmu_state": "_serialised"}
 
     def __init__(self, builder: Builder, name: str, kind: Kind, values: Mapping[str, Any]) -> None:
-        self.name, self._kind = name, kind
+        self.name, self.kind = name, kind
+        # Real numbers apart from the rest, as those need no converting
+        self._inputs, self._outputs = (_Batch(), _Batch()), (_Batch(), _Batch())
         self._driver: Driver
         self._clock: Clock | None = None  # our own models take any step, and have no use for the time
         if isinstance(kind.source, Model):
@@ -39,7 +77,7 @@ class Component:
                 )
                 self.SAVED = {**self.SAVED, "clock": "_reading"}
         self._saved: Any = None
-        self._saved_reading = Reading()
+        self._saved_reading = ClockState()
         stores = any(key.endswith(".storage") and value for key, value in values.items())
         self.has_memory = kind.has_memory or stores
         self._status: Any = self._driver.port("Integer", ["status"]).get if kind.model else None
@@ -59,7 +97,7 @@ class Component:
         if numbers:
             self.port(*numbers).set(list(numbers.values()))
         for key, value in values.items():
-            own = self._kind.aliases.get(key, (key, _SAME))[0]
+            own = self.kind.aliases.get(key, (key, _SAME))[0]
             # A circuit offers its refrigerant to every part, also to one that has no use for the name.
             if key not in numbers and (key != "refrigerant" or self._driver.types.get(own) == "String"):
                 self._driver.set_text(own, value)
@@ -67,18 +105,30 @@ class Component:
     @property
     def notes(self) -> list[str]:
         """What a run's warnings should say of this FMU so far. Each begins with the component's name."""
-        notes = [*self._kind.notes, *(self._clock.notes() if self._clock else ())]
+        notes = [*self.kind.notes, *(self._clock.notes() if self._clock else ())]
         return [f"{self.name}: {note}" for note in notes]
 
     def port(self, *names: str) -> Port:
         """For numbers in SI that are set or read together."""
-        variables = [self._kind.aliases.get(name, (name, _SAME)) for name in names]
+        variables = [self.kind.aliases.get(name, (name, _SAME)) for name in names]
         if names and all(self._driver.types[own] == "Real" and scale == _SAME for own, scale in variables):
-            return self._driver.port("Real", [own for own, _ in variables])
-        return ConvertingPort(self._driver, variables)
+            port = self._driver.port("Real", [own for own, _ in variables])
+        else:
+            port = ConvertingPort(self._driver, variables)
+        port.outdates, port.origin = self._inputs, (self, names)
+        return port
+
+    def probe(self, name: str) -> Probe:
+        variable = self.kind.variables[name]
+        batches = self._inputs if variable.role == "input" else self._outputs
+        return Probe(self, name, batches[variable.kind is not float])
+
+    def alone(self, name: str) -> Alone:
+        return Alone(self.port(name))
 
     def step(self, time: float, dt: float) -> int:
         """Returns the FMU's `status`; for an FMU without one, 3 if it does not take the step."""
+        self._outputs[0].values = self._outputs[1].values = None
         if self._clock:
             return self._clock.step(time, dt)
         return self._status()[0] if self._driver.step(time, dt) else DISCARDED
@@ -89,9 +139,20 @@ class Component:
             self._saved_reading = self._clock.reading
 
     def roll_back(self) -> None:
-        self._driver.set_state(self._saved)
+        self.memory = self._saved
         if self._clock:
             self._clock.put_back(self._saved_reading)
+
+    @property
+    def memory(self) -> Any:
+        """The driver's own form of the state. That of a model in process needs no freeing."""
+        return self._driver.get_state()
+
+    @memory.setter
+    def memory(self, state: Any) -> None:
+        self._driver.set_state(state)
+        for batch in (*self._inputs, *self._outputs):
+            batch.values = None
 
     def _keep(self, state: Any) -> None:
         if self._saved is not None:
@@ -101,7 +162,7 @@ class Component:
     @property
     def _serialised(self) -> str:
         # An FMU that does not offer it may fail for good when asked, or hand over only part of its state.
-        if not self._kind.serialises:
+        if not self.kind.serialises:
             raise InputError(f"the FMU of {self.name} cannot save its state")
         try:
             self.save()
@@ -126,5 +187,5 @@ class Component:
     @_reading.setter
     def _reading(self, stored: dict[str, Any]) -> None:
         if self._clock:
-            self._saved_reading = Reading(**stored)
+            self._saved_reading = ClockState(**stored)
             self._clock.put_back(self._saved_reading)

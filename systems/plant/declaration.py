@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hxcomponents.errors import InputError, unknown
@@ -28,7 +28,7 @@ class Part:
     """A component: `part.inlet` or `part.hot_outlet` is a port, and `part["air.T_in"]` a variable."""
 
     name: str
-    _kind: Kind
+    _kind: Kind = field(repr=False)
 
     def __getattr__(self, port: str) -> str:
         if port.startswith("_") or not port.endswith(("inlet", "outlet")):

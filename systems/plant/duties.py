@@ -1,18 +1,49 @@
 """A plant's flows of heat and electricity, booked by where they cross its boundary."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from hxcomponents.errors import InputError
 
 from .accessories import DRIVES, drive_power, is_control, stores_heat
 from .declared import DUTIES, DUTY, NORMAL, Declared
 from .defrost.place import Place, place_of
 from .defrost.wiring import routed
-from .formula import Formula
+from .piping import Passage
+from .readings import Reading, Sum
+from .refrigerant_side import RefrigerantSide
 from .simulation import Simulation
 from .solver.layout import chains, sides
 from .solver.network import Network
 from .storage.side import StoringSide
+from .variables import Cell
 
 _HEATERS = {"heater.power": "heaters", "backup.power": "backup"}
+COOLING, HEATING, COMPRESSOR, FANS, BACKUP, DEFROST, DEFROST_HEAT, ELECTRICITY = range(len(DUTIES))
+_COOLS, _EITHER = 1, -1  # an exchanger's purpose; 0 is to heat
+
+
+class _Exchanger:
+    """At the boundary; or several, whose heats are netted."""
+
+    passages: Sequence[Passage]
+    purposes: Sequence[int]  # by mode
+    taken: float  # W that are yet to be booked
+
+    def __init__(self, passages: list[Passage], purposes: list[int]) -> None:
+        self.passages, self.purposes, self.taken = passages, purposes, 0.0
+
+
+class _Defrost(NamedTuple):
+    routed: Reading  # above 0 while the refrigerant takes its way
+    coil: _Exchanger | None
+    low: Sequence[_Exchanger]
+    high: Sequence[_Exchanger]
+
+
+class _Own(NamedTuple):
+    duty: int
+    flow: Reading
 
 
 class Duties:
@@ -21,87 +52,125 @@ class Duties:
     Heat between two streams of refrigerant is neither, also where water or air carries it between stages.
     """
 
+    flows: list[float]  # W in the last step: DUTIES, and then the declared ones
+    shown: Sequence[int]  # those that the plant has
+    useful: int
+    _side: RefrigerantSide
+    _cells: Sequence[Cell]
+    _electric: Sequence[Reading]  # of compressors, fans, heaters, back-up and others
+    _exchangers: Sequence[_Exchanger]
+    _defrosts: Sequence[_Defrost]
+    _defrost_heaters: Reading
+    _defrost_power: Reading
+    _own: Sequence[_Own]
+
     def __init__(self, simulation: Simulation, useful: str) -> None:
-        self._simulation, self._heats, cycle = simulation, useful == "heating", simulation.cycle
-        networks = simulation.refrigerant.networks
-        self._consumers = {part: _consumers(cycle, part) for part in cycle.kinds}
-        self._electric = {
-            duty: _sum(cycle, [term for found in self._consumers.values() for term in found.get(duty, ())])
+        self._side, cycle, values = simulation.refrigerant, simulation.cycle, simulation.values
+
+        def total(terms: list[str]) -> Reading:
+            return values.reading(" + ".join(terms) or "0")
+
+        consumers = {part: _consumers(cycle, part) for part in cycle.kinds}
+        self._electric = [
+            total([term for found in consumers.values() for term in found.get(duty, ())])
             for duty in ("compressor", "fans", "heaters", "backup", "other")
-        }
-        self._groups = _groups(cycle, list(networks.values()))
-        self._cooling = _coolers(cycle, networks) if isinstance(simulation.refrigerant, StoringSide) else {}
-        self._defrosts = {
-            name: place_of(cycle, defrost, networks) for name, defrost in cycle.defrosts.items()
-        }
-        self._routed = {name: routed(cycle, name) for name in cycle.defrosts}
-        self._defrost_power = _sum(
-            cycle, [self._power_of(name, place) for name, place in self._defrosts.items()]
+        ]
+        exchangers = _exchangers(cycle, self._side)
+        self._exchangers = list(exchangers.values())
+        places = {name: place_of(cycle, own, self._side.networks) for name, own in cycle.defrosts.items()}
+        self._defrosts = [
+            _Defrost(
+                Sum(values.cells(*routed(cycle, name))),
+                exchangers.get(place.coil.part),
+                [exchangers[path.part] for path in place.sides.low if path.part in exchangers],
+                [exchangers[path.part] for path in place.sides.high if path.part in exchangers],
+            )
+            for name, place in places.items()
+        ]
+        self._defrost_heaters = Sum([values.cell(f"{p.coil.part}.heater.power") for p in places.values()])
+        self._defrost_power = total(
+            [_power_of(cycle, consumers, name, place) for name, place in places.items()]
         )
-        self._own = {
-            name: _sum(cycle, list(map(cycle.text, sources))) for name, sources in cycle.duties.items()
-        }
+        self.every = every = list(dict.fromkeys([*DUTIES, *cycle.duties]))
+        self._own = [
+            _Own(every.index(n), total(list(map(cycle.text, own)))) for n, own in cycle.duties.items()
+        ]
         absent = [] if cycle.defrosts else ["defrost", "defrost_heat"]
-        absent += [] if any("backup" in found for found in self._consumers.values()) else ["backup"]
-        self.names = [name for name in dict.fromkeys([*DUTIES, *cycle.duties]) if name not in absent]
+        absent += [] if any("backup" in found for found in consumers.values()) else ["backup"]
+        self.names = [name for name in every if name not in absent]
         if useful not in self.names:
             raise InputError(f"useful = {useful} is not a duty of this plant")
+        self.shown, self.useful = list(map(every.index, self.names)), every.index(useful)
+        self.flows, self._cells = [0.0] * len(every), [values.cell(DUTY + name) for name in every]
 
-    def _power_of(self, controller: str, place: Place) -> str:
-        """What a coil's defrost draws: its heater and fan, and all of its loop if that has no other coil."""
-        parts = dict.fromkeys(path.part for path in ([place.coil] if place.others else place.loop))
-        terms = [
-            t
-            for part in parts
-            for duty in ("compressor", "fans")
-            for t in self._consumers[part].get(duty, ())
-        ]
-        under_way = " or ".join(
-            f"`{name}`" for name in (f"{controller}.defrosting", *self._routed[controller])
-        )
-        return f"`{place.coil.part}.heater.power` + (({' + '.join(terms) or 0}) if {under_way} else 0)"
+    def cop(self, flows: Sequence[float]) -> float:
+        return flows[self.useful] / flows[ELECTRICITY] if flows[ELECTRICITY] else 0.0
 
-    def measure(self) -> dict[str, float]:
-        """Of the last step, in W."""
-        values = self._simulation.values
-        power = {duty: formula(values) for duty, formula in self._electric.items()}
-        flows = self._heat_flows() | {duty: power[duty] for duty in ("compressor", "fans", "backup")}
-        flows["heating"] += power["backup"]
-        flows["defrost_heat"] += sum(
-            values[f"{place.coil.part}.heater.power"] for place in self._defrosts.values()
-        )
-        flows |= {"defrost": self._defrost_power(values), "electricity": sum(power.values())}
-        values.put_all({DUTY + name: flow for name, flow in flows.items()})
-        for name, formula in self._own.items():
-            flows[name] = flows.get(name, 0.0) + formula(values)
-            values.put(DUTY + name, flows[name])
-        return {name: flows[name] for name in self.names}
+    def measure(self) -> None:
+        flows = self.flows
+        for i in range(len(flows)):
+            flows[i] = 0.0
+        self._book_heats()
+        compressors, fans, heaters, backup, others = self._electric
+        flows[COMPRESSOR], flows[FANS], flows[BACKUP] = compressors.get(), fans.get(), backup.get()
+        flows[ELECTRICITY] = flows[COMPRESSOR] + flows[FANS] + heaters.get() + flows[BACKUP] + others.get()
+        flows[HEATING] += flows[BACKUP]
+        flows[DEFROST_HEAT] += self._defrost_heaters.get()
+        flows[DEFROST] = self._defrost_power.get()
+        for i in range(ELECTRICITY + 1):
+            self._cells[i].put(flows[i])
+        for duty, flow in self._own:
+            flows[duty] += flow.get()
+            self._cells[duty].put(flows[duty])
 
-    def _heat_flows(self) -> dict[str, float]:
-        values, circuit = self._simulation.values, self._simulation.refrigerant.circuit
-        flows = {"cooling": 0.0, "heating": 0.0, "defrost_heat": 0.0}
-        if circuit is None:
-            return flows
-        taken: dict[str, float] = {}
-        for path, heat in zip(circuit.network.paths, circuit.heat_flows(), strict=True):
-            if path.part in self._groups:
-                taken[self._groups[path.part]] = taken.get(self._groups[path.part], 0.0) + heat
-        for name, place in self._defrosts.items():
-            if any(values[output] for output in self._routed[name]):
-                # Heat that runs the wrong way in a defrost is no service to anyone.
-                for path in place.sides.low:
-                    if path == place.coil or taken.get(path.part, 0.0) < 0.0:
-                        flows["defrost_heat"] -= taken.pop(path.part, 0.0)
-                for path in place.sides.high:
-                    if taken.get(path.part, 0.0) > 0.0:
-                        flows["heating"] -= taken.pop(path.part) * self._heats
-        for part, heat in taken.items():
-            cools = self._cooling[self._simulation.refrigerant.mode].get(part) if self._cooling else None
-            if heat > 0.0 if cools is None else cools:
-                flows["cooling"] += heat
+    def _book_heats(self) -> None:
+        flows = self.flows
+        for exchanger in self._exchangers:
+            exchanger.taken = 0.0
+            for passage in exchanger.passages:
+                exchanger.taken += passage.heat
+        for defrost in self._defrosts:
+            if defrost.routed.get():
+                self._book_defrost(defrost)
+        for exchanger in self._exchangers:
+            purpose = exchanger.purposes[self._side.mode_number]
+            if exchanger.taken > 0.0 if purpose == _EITHER else purpose == _COOLS:
+                flows[COOLING] += exchanger.taken
             else:
-                flows["heating"] -= heat
-        return flows
+                flows[HEATING] -= exchanger.taken
+
+    def _book_defrost(self, defrost: _Defrost) -> None:
+        """Heat that runs the wrong way in a defrost is no service to anyone."""
+        for exchanger in defrost.low:
+            if exchanger is defrost.coil or exchanger.taken < 0.0:
+                self.flows[DEFROST_HEAT] -= exchanger.taken
+                exchanger.taken = 0.0
+        for exchanger in defrost.high:
+            if exchanger.taken > 0.0:
+                self.flows[HEATING] -= exchanger.taken * (self.useful == HEATING)
+                exchanger.taken = 0.0
+
+
+def _power_of(
+    cycle: Declared, consumers: dict[str, dict[str, list[str]]], controller: str, place: Place
+) -> str:
+    """What a coil's defrost draws: its heater and fan, and all of its loop if that has no other coil."""
+    parts = dict.fromkeys(path.part for path in ([place.coil] if place.others else place.loop))
+    terms = [t for part in parts for duty in ("compressor", "fans") for t in consumers[part].get(duty, ())]
+    under_way = " or ".join(f"`{name}`" for name in (f"{controller}.defrosting", *routed(cycle, controller)))
+    return f"`{place.coil.part}.heater.power` + (({' + '.join(terms) or 0}) if {under_way} else 0)"
+
+
+def _exchangers(cycle: Declared, side: RefrigerantSide) -> dict[str, _Exchanger]:
+    groups = _groups(cycle, list(side.networks.values()))
+    cooling = _coolers(cycle, side.networks) if isinstance(side, StoringSide) else {}
+    return {
+        first: _Exchanger(
+            [side.piping.piped[part].passages[0] for part in groups if groups[part] == first],
+            [int(cooling.get(mode, {}).get(first, _EITHER)) for mode in side.networks],
+        )
+        for first in dict.fromkeys(groups.values())
+    }
 
 
 def _coolers(cycle: Declared, networks: dict[str, Network]) -> dict[str, dict[str, bool]]:
@@ -125,10 +194,6 @@ def _coolers(cycle: Declared, networks: dict[str, Network]) -> dict[str, dict[st
         }
         for mode in networks
     }
-
-
-def _sum(cycle: Declared, terms: list[str]) -> Formula:
-    return cycle.formula(" + ".join(terms) or "0")
 
 
 def _consumers(cycle: Declared, part: str) -> dict[str, list[str]]:

@@ -1,7 +1,7 @@
 """Faults that begin and end on schedule."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from hxcomponents.core.records import parameter
 from hxcomponents.errors import InputError, unknown
@@ -10,6 +10,7 @@ from hxcomponents.units import UNITS
 from ..files.settings import Setting, Text, checked
 from .accessories import as_setting
 from .declared import Declared
+from .variables import Override, Variables
 
 _FOR_GOOD = 1e12  # s
 _DOOR = "door.open"  # the command that the fault door-open forces
@@ -49,42 +50,75 @@ def check_fault(sensors: Mapping[str, str], given: Mapping[str, Any]) -> dict[st
     return {"start": 0.0, "duration": _FOR_GOOD} | checked(declared, given)
 
 
-def _is_active(fault: Mapping[str, Any], time: float) -> bool:
-    return fault["start"] - 1e-9 <= time < fault["start"] + fault["duration"] - 1e-9
+class Fault(NamedTuple):
+    start: float
+    end: float
+    value: float  # a sensor's offset, or what a variable is forced to
+    sticks: bool  # at the value that it had
+    opens: bool  # a sensor's circuit
+
+    def is_active(self, time: float) -> bool:
+        return self.start - 1e-9 <= time < self.end - 1e-9
+
+
+class _Faulty:
+    """A variable that faults force. Of several at once, the last in the schedule counts."""
+
+    stuck: bool
+    position: float  # of a jammed valve
+    _override: Override
+    _faults: Sequence[Fault]
+
+    def __init__(self, override: Override, faults: Sequence[Fault]) -> None:
+        self._override, self._faults, self.stuck, self.position = override, faults, False, 0.0
+
+    def act(self, time: float) -> None:
+        last: Fault | None = None
+        for fault in self._faults:
+            if fault.is_active(time):
+                last = fault
+        if last is not None and last.sticks and not self.stuck:
+            self.position = self._override.cell.get()
+        self.stuck = last is not None and last.sticks
+        if last is not None:
+            self._override.ask(self.position if last.sticks else last.value)
 
 
 class Faults:
     SAVED = ("_stuck",)
 
+    _faulty: Sequence[_Faulty]
+
     def __init__(self, cycle: Declared, schedule: list[dict[str, Any]]) -> None:
-        self._of_sensors: dict[str, list[dict[str, Any]]] = {}
-        self._of_inputs: list[tuple[dict[str, Any], str, float | None]] = []
-        self._stuck: dict[str, float] = {}  # where each jammed valve stands
+        self.of_sensors: dict[str, list[Fault]] = {}
+        self.of_inputs: dict[str, list[Fault]] = {}
         for fault in schedule:
+            times, kind = (fault["start"], fault["start"] + fault["duration"]), fault["kind"]
             if "sensor" in fault:
-                self._of_sensors.setdefault(fault["sensor"], []).append(fault)
-            else:
-                try:
-                    self._of_inputs.append((fault, *_effect(cycle, fault)))
-                except InputError as error:
-                    raise InputError(f"faults: {error}") from None
+                made = Fault(*times, fault.get("offset", 0.0), kind == "sensor-stuck", kind == "sensor-open")
+                self.of_sensors.setdefault(fault["sensor"], []).append(made)
+                continue
+            try:
+                name, value = _effect(cycle, fault)
+            except InputError as error:
+                raise InputError(f"faults: {error}") from None
+            self.of_inputs.setdefault(name, []).append(Fault(*times, value or 0.0, value is None, False))
 
-    def reach(self, sensor: str) -> bool:
-        return sensor in self._of_sensors
+    def attach(self, values: Variables) -> None:
+        self._faulty = [_Faulty(values.override(name), faults) for name, faults in self.of_inputs.items()]
 
-    def on_sensor(self, name: str, time: float) -> tuple[float, float, float]:
-        """Its offset, and whether it is stuck or open."""
-        if name not in self._of_sensors:
-            return 0.0, 0.0, 0.0
-        active = [fault for fault in self._of_sensors[name] if _is_active(fault, time)]
-        kinds = {fault["kind"] for fault in active}
-        offset = sum(fault.get("offset", 0.0) for fault in active)
-        return offset, float("sensor-stuck" in kinds), float("sensor-open" in kinds)
+    def act(self, time: float) -> None:
+        for faulty in self._faulty:
+            faulty.act(time)
 
-    def forced(self, time: float, values: Mapping[str, float]) -> dict[str, float]:
-        active = {name: value for fault, name, value in self._of_inputs if _is_active(fault, time)}
-        self._stuck = {name: self._stuck.get(name, values[name]) for name, v in active.items() if v is None}
-        return {name: self._stuck[name] if value is None else value for name, value in active.items()}
+    @property
+    def _stuck(self) -> dict[str, float]:
+        return {name: f.position for name, f in zip(self.of_inputs, self._faulty, strict=True) if f.stuck}
+
+    @_stuck.setter
+    def _stuck(self, positions: Mapping[str, float]) -> None:
+        for name, faulty in zip(self.of_inputs, self._faulty, strict=True):
+            faulty.stuck, faulty.position = name in positions, positions.get(name, 0.0)
 
 
 def _effect(cycle: Declared, fault: Mapping[str, Any]) -> tuple[str, float | None]:

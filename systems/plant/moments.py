@@ -7,21 +7,16 @@ from array import array
 from base64 import b64encode
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import itemgetter
 from statistics import median
 from typing import Any
 
-from hxcomponents.core.records import PROFILE_STATIONS
-
+from .declared import Declared
 from .defrost.log import DefrostLog
-from .simulation import Simulation
+from .trace import ELECTRIC, FROST, NOW, ROUTING, USEFUL, Trace
 
 _ENERGIES = ("energy.ref", "energy.air", "energy.heater", "energy.drain", "energy.stored")
 _OF_COIL = ("frost.mass", "retained.mass", "wall.T", "wall.T_min", "wall.capacity", "ref.p_out", *_ENERGIES)
 SAMPLE = ("time", "useful", "electricity", *_OF_COIL)  # of a close-up; the duties in J since the start
-
-FROST = (*(f"profile.frost_thickness[{i + 1}]" for i in range(PROFILE_STATIONS)), "frost.thickness")
-_CLEAN = [0.0] * len(FROST)
 
 _SNAPSHOTS = 1000  # over the run's duration; a rig that goes on beyond it thins them
 _ALL_SAMPLES, _SAMPLES = 3000, 300  # of all close-ups, and of one
@@ -50,9 +45,11 @@ def _packed(kind: str, values: Sequence[float]) -> str:
 class _CloseUps:
     """Of one coil. Each has its `defrost`, packed `samples`, `snapshots`, and the samples at both `ends`."""
 
-    def __init__(self, log: DefrostLog, snapshot: Callable[[], Snapshot], most_samples: int) -> None:
+    def __init__(
+        self, log: DefrostLog, trace: Trace, snapshot: Callable[[], Snapshot], most_samples: int
+    ) -> None:
         self._log, self._snapshot, self._most_samples = log, snapshot, most_samples
-        self.read = itemgetter(*(f"{log.coil}.{name}" for name in _OF_COIL))
+        self.watched = trace.watch(*(f"{log.coil}.{name}" for name in _OF_COIL))
         self.kept: list[dict[str, Any]] = []
         self.open: dict[str, Any] | None = None
         self.recent: deque[list[float]] = deque()
@@ -115,23 +112,21 @@ class Moments:
     They are each coil's FROST, and then (p, h, p, h) for each stream of its routing.
     """
 
-    def __init__(self, simulation: Simulation, logs: Iterable[DefrostLog], duration: float) -> None:
-        self._simulation, kinds = simulation, simulation.cycle.kinds
-        self._coils = [name for name, kind in kinds.items() if kind.model and FROST[0] in kind.variables]
-        self._profiles = {f"{c}.frost.mass": simulation.values.parts[c].port(*FROST) for c in self._coils}
+    def __init__(self, cycle: Declared, trace: Trace, logs: Iterable[DefrostLog], duration: float) -> None:
+        self._trace, self._coils, kinds = trace, trace.coils, cycle.kinds
         self._routings: list[list[list[str]]] = [[]]  # the name and refrigerant of each stream that flows
-        self._numbers: dict[object, int] = {None: 0}  # of those, by their circuit
+        self._numbers: dict[float, int] = {}  # of those, by their circuit's
         self._snapshots: list[Snapshot] = []
         self._latest: Snapshot = []  # of this step
         self._interval, self._due = duration / _SNAPSHOTS, 0.0
         logs = [log for log in logs if all(name in kinds[log.coil].variables for name in _OF_COIL)]
         self._close_ups = {
-            log.coil: _CloseUps(log, self._snapshot, _ALL_SAMPLES // len(logs)) for log in logs
+            log.coil: _CloseUps(log, trace, self._snapshot, _ALL_SAMPLES // len(logs)) for log in logs
         }
 
-    def observe(self, useful: float, electricity: float) -> None:
-        """After each step, with the plant's totals so far."""
-        time, snapshots, self._latest = self._simulation.time, self._snapshots, []
+    def observe(self, step: list[float], snapshot: Callable[[], list[float]]) -> None:
+        time, snapshots, self._latest = step[NOW], self._snapshots, []
+        self._step, self._take = step, snapshot
         if time >= self._due:
             snapshots.append(self._snapshot())
             if len(snapshots) > _SNAPSHOTS + 1:
@@ -139,23 +134,19 @@ class Moments:
                 self._interval *= 2.0
             self._due = (time // self._interval + 1.0) * self._interval
         for close_ups in self._close_ups.values():
-            close_ups.observe([time, useful, electricity, *close_ups.read(self._simulation.values)])
+            close_ups.observe([time, step[USEFUL], step[ELECTRIC], *step[close_ups.watched]])
 
     def _snapshot(self) -> Snapshot:
         if self._latest:
             return self._latest
-        simulation = self._simulation
-        circuit, cycle, values = simulation.refrigerant.circuit, simulation.cycle, list[float]()
-        if circuit and circuit not in self._numbers:
-            paths = circuit.network.paths
-            streams = [[path.name, cycle.refrigerant_of(path.part, path.stream.prefix)] for path in paths]
+        routing = self._step[ROUTING]
+        if routing not in self._numbers:
+            streams = self._trace.streams(routing)
             self._routings += [streams] * (streams not in self._routings)
-            self._numbers[circuit] = self._routings.index(streams)
-        for mass, profile in self._profiles.items():
-            values += profile.get() if simulation.values[mass] else _CLEAN
-        for line in circuit.lines() if circuit else ():
-            values += line
-        self._latest = [simulation.time, self._numbers[circuit], _packed("f", values)]
+            self._numbers[routing] = self._routings.index(streams)
+        number = self._numbers[routing]
+        values = self._take()[: len(FROST) * len(self._coils) + 4 * len(self._routings[number])]
+        self._latest = [self._step[NOW], number, _packed("f", values)]
         return self._latest
 
     def forget_after(self, time: float) -> None:
@@ -180,7 +171,7 @@ class Moments:
 
     def resume(self, content: Mapping[str, Any]) -> None:
         self._routings, self._snapshots = content["routings"], content["snapshots"]
-        self._numbers, self._interval, self._due = {None: 0}, content["interval"], content["due"]
+        self._numbers, self._interval, self._due = {}, content["interval"], content["due"]
         for coil, saved in content["close_ups"].items():
             own = self._close_ups[coil]
             own.kept, own.open, own.last = saved["kept"], saved["open"], saved["last"]

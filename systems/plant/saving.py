@@ -2,7 +2,8 @@
 
 An object's `SAVED` maps each stored name to the attribute that holds it; a tuple of attributes stores each
 under its own name, less any leading underscore. Attributes hold JSON's types, other such objects, or a dict
-of those. A method `on_restore` is called once they are back.
+of those. A method `on_save` is called before they are read, and `on_restore` once they are back. An attribute
+"a.b" is that of another object.
 
 A change to the stored names needs a new format, and a migration in scenarios/migration.py. The exception
 is a key that starts with WARM_START, which holds only what makes a solver quicker. A release whose solver has
@@ -12,6 +13,8 @@ no use for it leaves it unread, and stores its own under a longer name.
 import copy
 import json
 from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import attrgetter
 from typing import Any
 
 from hxcomponents.core.storage import digest
@@ -67,8 +70,10 @@ def _holds_parts(item: Any, attribute: str) -> bool:
 
 
 def stored(item: Any) -> Any:
+    if hasattr(item, "on_save"):
+        item.on_save()
     if hasattr(item, "SAVED"):
-        return {key: stored(getattr(item, attribute)) for key, attribute in _attributes(item).items()}
+        return {key: stored(attrgetter(attribute)(item)) for key, attribute in _attributes(item).items()}
     if isinstance(item, dict):
         return {key: stored(value) for key, value in item.items()}
     return copy.deepcopy(item)
@@ -85,9 +90,12 @@ def _assignments(item: Any, state: Any, path: str) -> Iterator[tuple[Any, str | 
                 raise InputError(f"it holds {path}{key}, so it is of another scenario or a later release")
         elif isinstance(item, dict):
             yield from _assignments(item[key], value, f"{path}{key}.")
-        elif _holds_parts(item, known[key]):
-            yield from _assignments(getattr(item, known[key]), value, f"{path}{key}.")
         else:
-            yield item, known[key], value
+            *owners, attribute = known[key].split(".")
+            owner = reduce(getattr, owners, item)
+            if _holds_parts(owner, attribute):
+                yield from _assignments(getattr(owner, attribute), value, f"{path}{key}.")
+            else:
+                yield owner, attribute, value
     if hasattr(item, "on_restore"):
         yield item, None, None

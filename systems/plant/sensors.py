@@ -1,17 +1,17 @@
 """A plant's sensors as they really read."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from hxcomponents.errors import InputError
 from hxcomponents.fluids.moist_air import T_MELT
 
-from .component import Builder, Component
+from .component import Builder, Component, Port
 from .declared import SENSOR, Sensor
-from .faults import Faults
+from .faults import Fault, Faults
 from .kinds import find_kind
-from .variables import Variables
+from .readings import Reading
+from .variables import Cell, Variables
 
 _QUANTITIES = {"K": "temperature", "Pa": "pressure"}  # that have usual flaws among the settings
 _FLAWS = ("lag", "noise", "resolution")
@@ -20,39 +20,72 @@ _INPUTS = ("value", "fault.offset", "fault.stuck", "fault.open")
 _T_OPEN = 173.15
 
 
+class _Instrument:
+    """A sensor with a flaw or a fault."""
+
+    probe: Component
+    _cell: Cell
+    _source: Reading
+    _faults: Sequence[Fault]
+    _given: list[float]  # for _INPUTS
+    _inputs: Port
+    _reading: Reading
+
+    def __init__(
+        self, builder: Builder, values: Variables, name: str, flaws: dict[str, float], faults: Sequence[Fault]
+    ) -> None:
+        self._cell, self._faults, self._given = values.cell(SENSOR + name), faults, [0.0] * len(_INPUTS)
+        self._source = values.reading(values.cycle.sensors[name].source)
+        self._sense(0.0)
+        given = flaws | dict(zip(_INPUTS, self._given, strict=True))
+        self.probe = Component(builder, SENSOR + name, find_kind("Sensor"), given)
+        self._inputs, self._reading = self.probe.port(*_INPUTS), self.probe.alone("reading")
+        self._cell.put(self._reading.get())
+
+    def _sense(self, time: float) -> None:
+        offset, stuck, is_open = 0.0, False, False
+        for fault in self._faults:
+            if fault.is_active(time):
+                offset, stuck, is_open = offset + fault.value, stuck or fault.sticks, is_open or fault.opens
+        given = self._given
+        given[0], given[1], given[2], given[3] = self._source.get(), offset, float(stuck), float(is_open)
+
+    def observe(self, time: float, dt: float) -> None:
+        self._sense(time)
+        self._inputs.set(self._given)
+        self.probe.step(time - dt, dt)
+        self._cell.put(self._reading.get())
+
+
 class Sensors:
     """One with a flaw or a fault is an FMU. Any other is its source, worked out whenever it is read."""
 
     SAVED: ClassVar = {"probes": "_probes"}
 
+    _instruments: Sequence[_Instrument]
+
     def __init__(
         self, builder: Builder, values: Variables, faults: Faults, settings: Mapping[str, Any]
     ) -> None:
-        self._values, self._faults, cycle = values, faults, values.cycle
-        self._probes: dict[str, Component] = {}
-        self._wires = []
+        self._values, cycle, instruments = values, values.cycle, {}
         for place, (name, sensor) in enumerate(cycle.sensors.items()):
             source, flaws = cycle.formula(sensor.source), _flaws(sensor, settings)
             if ahead := {SENSOR + other for other in list(cycle.sensors)[place:]}.intersection(source.names):
                 raise InputError(f"the sensor {name} reads {min(ahead)}, which must be declared before it")
-            if not any(flaws.values()) and not faults.reach(name):
-                values.compute(SENSOR + name, partial(source, values))
+            if not any(flaws.values()) and name not in faults.of_sensors:
+                values.compute(SENSOR + name, source.bound(values.cell))
                 continue
-            given = flaws | dict(zip(_INPUTS, (source(values), *faults.on_sensor(name, 0.0)), strict=True))
-            given["seed"] = (1009 * settings["sensors.seed"] + place) % 2**31
+            flaws["seed"] = (1009 * settings["sensors.seed"] + place) % 2**31
             if sensor.variable.unit == "K":
-                given |= {"origin": T_MELT, "fault.open_reading": _T_OPEN}
-            probe = self._probes[name] = Component(builder, SENSOR + name, find_kind("Sensor"), given)
-            self._wires.append((name, probe, source, probe.port(*_INPUTS), probe.port("reading")))
-            values.put(SENSOR + name, *probe.port("reading").get())
+                flaws |= {"origin": T_MELT, "fault.open_reading": _T_OPEN}
+            instruments[name] = _Instrument(builder, values, name, flaws, faults.of_sensors.get(name, ()))
+        self._instruments = list(instruments.values())
+        self._probes = {name: instrument.probe for name, instrument in instruments.items()}
 
     def observe(self, time: float, dt: float) -> None:
         """The step that ended at `time`."""
-        values = self._values
-        for name, probe, source, inputs, reading in self._wires:
-            inputs.set([source(values), *self._faults.on_sensor(name, time)])
-            probe.step(time - dt, dt)
-            values.put(SENSOR + name, *reading.get())
+        for instrument in self._instruments:
+            instrument.observe(time, dt)
 
     def readings(self) -> dict[str, float]:
         return {name: self._values[SENSOR + name] for name in self._values.cycle.sensors}

@@ -34,6 +34,13 @@ def run_settings(
         ),
         "charge": parameter(0.0, "kg", 0.0, 1e6, "Of refrigerant; 0: what the first steady point holds"),
         "initial_state": Text(STEADY, "With storage: at the steady point, or at rest", (STEADY, REST)),
+        "max_iterations": parameter(
+            0.0,
+            "1",
+            0.0,
+            1e9,
+            "Of the cycle solver, for each simulated second, as real time needs; 0: no limit",
+        ),
     }
 
 

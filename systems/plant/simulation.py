@@ -1,23 +1,37 @@
 """A declared cycle, running."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
+from fmus.stepping_code import scripted
 from hxcomponents.errors import unknown
 from hxcomponents.fluids.library import load_fluid
 
 from ..files.derived import expanded
+from ..files.weather import Weather
 from .accessories import is_safety_switch
 from .arguments import free_input
+from .blocks import Block, start
 from .component import Builder, Component
-from .controls import Controls, is_sampled, remembered, start
+from .controls import Controls, Signal, is_sampled, remembered
 from .declared import MODE, NORMAL, WEATHER, Declared
 from .faults import Faults
-from .refrigerant_side import RefrigerantSide, resting
+from .outside import Outside
+from .piping import Piping, resting
+from .readings import Reading, Sum
+from .refrigerant_side import RefrigerantSide
 from .sensors import Sensors
+from .solver.allowance import Allowance
 from .solver.network import networks
+from .solver.side import SteadySide
 from .storage.side import Start, StoringSide
 from .variables import Variables
+
+
+class _Selector(NamedTuple):
+    signal: Reading
+    mode: int
 
 
 class Simulation:
@@ -39,49 +53,72 @@ class Simulation:
         "refrigerant": "refrigerant",
     }
 
+    time: float
+    values: Variables
+    outside: Outside
+    controls: Controls
+    refrigerant: RefrigerantSide
+    sensors: Sensors
+    blocks: Sequence[Block]
+    _mode_number: int  # that a control function has chosen
+    _selectors: Sequence[_Selector]
+    _remembered: Sequence[Signal]
+    _setpoints: Sequence[Signal]
+    _piped: Sequence[Block]
+    _stepped_later: Sequence[Block]
+    _trips: Reading
+
     def __init__(
         self,
         cycle: Declared,
         builder: Builder,
-        outside: Mapping[str, float],
+        weather: tuple[Weather, float],
         faults: Faults,
         settings: Mapping[str, Any],
         stored: Start | None = None,
     ) -> None:
-        """`outside` holds the weather and the time of day. With `stored`, the parts store refrigerant."""
+        """`weather` comes with the time at which to begin. With `stored`, the parts store refrigerant."""
         self.cycle, found = cycle, networks(cycle)
-        self.time, self.mode = 0.0, NORMAL
-        self.statuses: dict[str, int] = {}
+        self.time, self.mode, self._mode_number = 0.0, NORMAL, list(found).index(NORMAL)
         self.values = values = Variables(cycle)
-        self._parts = values.parts
-        self._remembered = remembered(cycle)
-        values.put_all(outside)
-        values.put_all({key: values[name] for key, name in self._remembered.items()})
+        self._parts, self.outside = values.parts, Outside(values, *weather)
+        self._remembered = [
+            Signal(values.cell(key), values.cell(name)) for key, name in remembered(cycle).items()
+        ]
+        self._remember()
         self._taken_over: dict[str, float] = {}  # by a control function
         self._assigned: dict[str, float] = {}  # by one in this step, of the inputs that some mode holds
         self._settable: set[str] = set()
         self._held = {mode: {hold.by for hold in cycle.holds if hold.mode == mode} for mode in cycle.pipes}
         self._driven = {*cycle.sources, *(name for name, signal in cycle.signals.items() if signal.formula)}
         setpoints = dict.fromkeys(hold.setpoint for hold in cycle.holds if hold.setpoint in cycle.sources)
-        self._setpoints = {name: cycle.formula(cycle.incoming(name)) for name in setpoints}
+        self._setpoints = [
+            Signal(values.cell(name), values.reading(cycle.incoming(name))) for name in setpoints
+        ]
         # The first that is on wins: a defrost's over any other, and else the mode that was declared last.
-        self._selectors = [*reversed(cycle.defrost_modes.items()), *cycle.positions.items()]
-        self._selectors += [(MODE + mode, mode) for mode in reversed(cycle.pipes)]
+        selectors = [*reversed(cycle.defrost_modes.items()), *cycle.positions.items()]
+        selectors += [(MODE + mode, mode) for mode in reversed(cycle.pipes)]
+        self._selectors = [_Selector(values.cell(name), list(found).index(mode)) for name, mode in selectors]
 
-        self._piped = [name for name, kind in cycle.kinds.items() if kind.streams]
+        piped = [name for name, kind in cycle.kinds.items() if kind.streams]
         self.switches = [name for name, kind in cycle.kinds.items() if is_safety_switch(kind)]
-        taken = (*self._piped, *self.switches)
-        others = [name for name in cycle.kinds if name not in taken and not is_sampled(cycle, name)]
-        self._stepped_later = [*others, *self.switches]
+        others = [n for n in cycle.kinds if n not in (*piped, *self.switches) and not is_sampled(cycle, n)]
+        self.by_name = blocks = dict[str, Block]()
         # The others go first, so that a coil starts at the temperature of its room.
-        for name in (*others, *self._piped):
+        for name in (*others, *piped):
             given = self._settings_of(builder, name) | (stored.inputs.get(name, {}) if stored else {})
-            start(builder, values, name, given, self._is_ready)
-        self.refrigerant = StoringSide(values, found, stored) if stored else RefrigerantSide(values, found)
+            blocks[name] = start(builder, values, name, given, self._is_ready)
+        piping = Piping(values, {name: blocks[name] for name in piped}, Allowance(settings["max_iterations"]))
+        self.refrigerant = StoringSide(piping, found, stored) if stored else SteadySide(piping, found)
         for name in self.switches:
-            start(builder, values, name, cycle.values[name], lambda source: True)
+            blocks[name] = start(builder, values, name, cycle.values[name], lambda source: True)
         self.sensors = Sensors(builder, values, faults, settings)
         self.controls = Controls(builder, values, in_cold_room=settings["useful"] != "heating")
+        blocks |= self.controls.blocks
+        self.blocks, self._piped = list(blocks.values()), [blocks[name] for name in piped]
+        self._stepped_later = [blocks[name] for name in (*others, *self.switches)]
+        self._trips = self._trips_of("low", "high")
+        faults.attach(values)
 
     def _settings_of(self, builder: Builder, name: str) -> dict[str, Any]:
         cycle = self.cycle
@@ -105,14 +142,13 @@ class Simulation:
 
     @property
     def _variables(self) -> dict[str, dict[str, float]]:
-        values = self.values
-        return {"latched": values.latched, "forced": values.forced, "unforced": values.unforced}
+        return self.values.state
 
     @_variables.setter
     def _variables(self, state: dict[str, dict[str, float]]) -> None:
-        values = self.values
-        values.latched, values.forced, values.unforced = state["latched"], state["forced"], state["unforced"]
-        values.last_fed.clear()
+        self.values.state = state
+        for block in self.blocks:
+            block.sent = False
 
     def components(self) -> list[Component]:
         return list(self._parts.values())
@@ -125,6 +161,18 @@ class Simulation:
             found.update(zip(names, self.values.port(*names).get() if names else (), strict=True))
         return found
 
+    def max_substep(self) -> float:
+        names = (f"{part}.max_substep" for part in self.cycle.kinds)
+        return min(
+            (self.values[name] for name in names if self.cycle.is_fmu_variable(name)), default=math.inf
+        )
+
+    def _trips_of(self, *ends: str) -> Reading:
+        return Sum([self.values.cell(f"{name}.{end}.trips") for name in self.switches for end in ends])
+
+    def trips(self, *ends: str) -> float:
+        return (self._trips_of(*ends) if ends else self._trips).get()
+
     def __getitem__(self, name: str) -> float:
         return self.values[name]
 
@@ -136,58 +184,70 @@ class Simulation:
             self._taken_over.pop(name, None)
             self._assigned.pop(name, None)
         elif name in self._driven:
-            self._taken_over[name] = self.values[name] = float(value)
+            self._taken_over[name] = float(value)
+            self.values.override(name).cell.force(float(value))
         else:
             self.values.assign(name, float(value))
             if any(name in held for held in self._held.values()):
                 self._assigned[name] = float(value)
 
-    def decide(self, forced: Mapping[str, float]) -> float:
-        """Let the controls act, with the variables `forced` from outside. Returns the longest next step."""
-        values = self.values
-        values.put_all({key: values[name] for key, name in self._remembered.items()})
+    @scripted
+    def _call_functions(self) -> None:
         for function in self.cycle.functions:
             function(self)
         if self.mode not in self._held:
             raise unknown("mode", str(self.mode), self._held)
+        self._mode_number = list(self._held).index(self.mode)
         # An input that was set for a mode which does not hold it is its hold's again in the next mode.
         for name, value in self._assigned.items():
             self._taken_over.pop(name, None)
             self._taken_over |= {name: value} if name in self._held[self.mode] else {}
         self._assigned.clear()
-        values.force({**self._taken_over, **forced})
-        return min(self.controls.sample(self.time), self.refrigerant.next_event)
+        for name, value in self._taken_over.items():
+            if not self.values.override(name).asked:  # commands and faults come first
+                self.values.override(name).ask(value)
 
-    def feed_refrigerant(self) -> None:
-        values = self.values
-        for name in self._piped:
-            values.feed(name)
-        for name, formula in self._setpoints.items():
-            values.put(name, formula(values))
+    def _remember(self) -> None:
+        for signal in self._remembered:
+            signal.sample(0.0, 0.0)
 
-    def selected_mode(self) -> str:
-        return next((mode for name, mode in self._selectors if self.values[name] >= 0.5), self.mode)
+    def decide(self) -> float:
+        """Let the controls act, under the overrides that were asked for. Returns the longest next step."""
+        self._remember()
+        self._call_functions()
+        for override in self.values.overrides:
+            override.apply()
+        allowed = self.controls.sample(self.time)
+        return min(allowed, self.refrigerant.next_event())
 
-    def step(self, dt: float, outside: Mapping[str, float]) -> bool:
+    def feed_refrigerant(self) -> int:
+        """Returns the mode that is selected."""
+        for block in self._piped:
+            block.feed()
+        for setpoint in self._setpoints:
+            setpoint.sample(0.0, 0.0)
+        for signal, mode in self._selectors:
+            if signal.get() >= 0.5:
+                return mode
+        return self._mode_number
+
+    def step(self, dt: float) -> bool:
         """Returns whether all went well. A loop that does not close is no failure if it trips a switch.
 
         With storage the step may be shorter than `dt`.
         """
-        values = self.values
-        values.put_all(outside)
-        self.feed_refrigerant()
-        closed = self.refrigerant.step(self.time, dt, self.selected_mode())
+        self.outside.move_to(self.time + 0.5 * dt)
+        mode = self.feed_refrigerant()
+        closed = self.refrigerant.step(self.time, dt, mode)
         dt = self.refrigerant.taken
-        self.statuses = self.refrigerant.statuses | self.controls.statuses
-        trips = 0.0 if closed else self.trips()
-        for name in self._stepped_later:
-            values.feed(name)
-            self.statuses[name] = self._parts[name].step(self.time, dt)
-            values.forget(name)
+        trips = 0.0 if closed else self._trips.get()
+        for block in self._stepped_later:
+            block.feed()
+            block.step(self.time, dt)
         self.time += dt
-        return (closed or self.trips() > trips) and max(self.statuses.values(), default=0) < 2
-
-    def trips(self, *ends: str) -> float:
-        return sum(
-            self.values[f"{name}.{end}.trips"] for name in self.switches for end in ends or ("low", "high")
-        )
+        fine = closed or self._trips.get() > trips
+        for block in self.blocks:
+            fine = fine and block.status < 2
+            if block.status == 1:
+                block.extrapolated += dt
+        return fine

@@ -3,87 +3,109 @@
 Each side of a circuit at rest has the saturation pressure of its coldest place.
 """
 
-from collections.abc import Callable, Collection
-from functools import cache, partial
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from hxcomponents.fluids import inverse
-from hxcomponents.fluids.library import load_fluid
-
+from .piping import T_REST, Passage, Piping
+from .readings import Choice, Reading, Value, smallest
+from .refrigerant import Refrigerant, refrigerant_named
 from .solver.layout import sides, surroundings
-from .solver.network import Network, Path
-from .variables import Variables
+from .solver.network import Network
 
-T_REST = 283.15  # K, where nothing tells better
 _SPACING = 0.25  # K
 
 
-class _Level(NamedTuple):
-    refrigerant: str
-    gauges: list[tuple[str, str]]  # each path that ends here, and the name of that pressure
-    around: list[str]
-    low_side: list[str]  # what surrounds the evaporators
+@dataclass(frozen=True)
+class _Temperature(Reading):
+    """No side is below the low one, as the gas would pass the compressor."""
+
+    around: Sequence[Reading]
+    low_side: Sequence[Reading]  # what surrounds the evaporators
+
+    def get(self) -> float:
+        if self.around and self.low_side:
+            return max(smallest(self.around), smallest(self.low_side))
+        return smallest(self.around) if self.around else smallest(self.low_side) if self.low_side else T_REST
 
 
-class Standstill:
-    def __init__(self, values: Variables, networks: dict[str, Network]) -> None:
-        self._values, cycle = values, values.cycle
-        self._ends: dict[str, tuple[Path, _Level, _Level]] = {}  # by path, in the first mode that has it
-        for loop in (loop for network in networks.values() for loop in network.loops):
-            found = sides(cycle, loop)
-            refrigerant = cycle.refrigerant_of(loop[0].part, loop[0].stream.prefix)
-            levels = {
-                level: _Level(
-                    refrigerant,
-                    [
-                        (p.name, n)
-                        for p in loop
-                        for n, slot in p.pressures.items()
-                        if found.level[slot] == level
-                    ],
-                    surroundings(
-                        cycle, [path for path in found.exchangers if found.level[path.p_in] == level]
-                    ),
-                    surroundings(cycle, found.low),
-                )
-                for level in found.level.values()
-            }
-            for path in (path for path in loop if not path.stream.draws):
-                ends = (path, levels[found.level[path.p_in]], levels[found.level[path.p_out]])
-                self._ends.setdefault(path.name, ends)
+class _Saturation:
+    """The tables are slow to invert in Python, so this interpolates, to a few parts in a million."""
 
-    def gauges(self, flowing: Collection[str]) -> dict[str, Callable[[], float]]:
-        """For the variables of all paths but those that flow."""
-        cycle, gauges = self._values.cycle, dict[str, Callable[[], float]]()
-        for name, (path, inlet, outlet) in self._ends.items():
-            if name not in flowing:
-                for key, level in zip(path.pressures, (inlet, outlet), strict=True):
-                    # A shut branch is still open to the rest of its side.
-                    open_to = [gauge for other, gauge in level.gauges if other in flowing]
-                    gauges[key] = (
-                        partial(self._values.__getitem__, open_to[0]) if open_to else partial(self._p, level)
-                    )
-                own = surroundings(cycle, [path])
-                gauges[f"{name}.T_out"] = partial(
-                    self._T, outlet._replace(around=own, low_side=[]) if own else outlet
-                )
-                gauges |= dict.fromkeys((f"{name}.superheat", f"{name}.subcooling"), float)
-        return {name: gauge for name, gauge in gauges.items() if cycle.is_fmu_variable(name)}
+    _refrigerant: Refrigerant
+    _pressures: list[float]  # 0 until they are needed
 
-    def _T(self, level: _Level) -> float:
-        """No side is below the low one, as the gas would pass the compressor."""
-        coldest = [
-            min(map(self._values.__getitem__, names)) for names in (level.around, level.low_side) if names
-        ]
-        return max(coldest, default=T_REST)
+    def __init__(self, name: str) -> None:
+        self._refrigerant = refrigerant_named(name)
+        self._pressures = [0.0] * (math.ceil(self._refrigerant.T_critical / _SPACING) + 2)
 
-    def _p(self, level: _Level) -> float:
-        """The tables are slow to invert in Python, so this interpolates, to a few parts in a million."""
-        node, share = divmod(self._T(level) / _SPACING, 1.0)
-        below, above = (_saturation_pressure(level.refrigerant, at) for at in (node, node + 1.0))
-        return below * (above / below) ** share
+    def pressure(self, T: float) -> float:
+        position = min(max(T / _SPACING, 1.0), len(self._pressures) - 2.0)
+        node = math.floor(position)
+        below, above = self._at(node), self._at(node + 1)
+        return below * math.pow(above / below, position - node)
+
+    def _at(self, node: int) -> float:
+        if not self._pressures[node]:
+            self._pressures[node] = self._refrigerant.dew_pressure(node * _SPACING)
+        return self._pressures[node]
 
 
-@cache
-def _saturation_pressure(refrigerant: str, node: float) -> float:
-    return inverse.saturation_pressure(load_fluid(refrigerant), node * _SPACING)
+class _Gauge(NamedTuple):
+    passage: Passage
+    pressure: Reading
+
+
+@dataclass(frozen=True)
+class _Pressure(Reading):
+    gauges: Sequence[_Gauge]  # of each path that ends on this side
+    T: _Temperature
+    saturation: _Saturation
+
+    def get(self) -> float:
+        for passage, pressure in self.gauges:
+            if passage.on:  # a shut branch is still open to the rest of its side
+                return pressure.get()
+        return self.saturation.pressure(self.T.get())
+
+
+def fit_gauges(piping: Piping, networks: dict[str, Network]) -> None:
+    """From now on, the variables of a path with no flow tell of its standstill."""
+    values, cycle = piping.values, piping.cycle
+    gauges: dict[str, tuple[Passage, Reading]] = {}  # as in the first mode that has the path
+    curves: dict[str, _Saturation] = {}
+    for loop in (loop for network in networks.values() for loop in network.loops):
+        found, name = sides(cycle, loop), cycle.refrigerant_of(loop[0].part, loop[0].stream.prefix)
+        curve, low_side = (
+            curves.setdefault(name, _Saturation(name)),
+            values.cells(*surroundings(cycle, found.low)),
+        )
+        levels = {}
+        for level in dict.fromkeys(found.level.values()):
+            ends = [
+                (path, key)
+                for path in loop
+                for key, slot in path.pressures.items()
+                if found.level[slot] == level
+            ]
+            around = surroundings(
+                cycle, [path for path in found.exchangers if found.level[path.p_in] == level]
+            )
+            levels[level] = _Pressure(
+                [_Gauge(piping.passages[path.name], values.cell(key)) for path, key in ends],
+                _Temperature(values.cells(*around), low_side),
+                curve,
+            )
+        for path in (path for path in loop if not path.stream.draws):
+            own, outlet = values.cells(*surroundings(cycle, [path])), levels[found.level[path.p_out]]
+            readings: dict[str, Reading] = {key: levels[found.level[s]] for key, s in path.pressures.items()}
+            readings[f"{path.name}.T_out"] = _Temperature(own, ()) if own else outlet.T
+            readings |= dict.fromkeys((f"{path.name}.superheat", f"{path.name}.subcooling"), Value(0.0))
+            gauges = {
+                key: (piping.passages[path.name], reading) for key, reading in readings.items()
+            } | gauges
+    for key, (passage, reading) in gauges.items():
+        if cycle.is_fmu_variable(key):
+            cell = values.cell(key)
+            cell.source = Choice(passage, cell.source, reading)

@@ -5,11 +5,13 @@ quasi-steady solver moves the valve, and hands it the temperature and pressure o
 balance. With storage the bulb lags, and only the pressure must not be late.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
 
-from .component import Component
+from .component import Alone, Component, Port
 from .declared import Declared, Hold
 from .kinds import Kind
+from .readings import Reading
+from .variables import Variables
 
 IMBALANCE, _TRIAL = "imbalance", "trial_position"
 _SENSED = ("bulb.T", "equaliser.p")
@@ -69,25 +71,33 @@ def _sensed_in_loop(cycle: Declared, part: str) -> dict[str, str]:
     return found
 
 
-def imbalance_gauge(
-    cycle: Declared, parts: Mapping[str, Component], part: str, latent_kelvin: float
-) -> Callable[[], float]:
+class Imbalance(Reading):
     """To be read at the end of a trip. A wet outlet that shuts the valve counts as colder, for a slope."""
-    valve, sensed = parts[part], _sensed_in_loop(cycle, part)
-    stream = sensed.get("bulb.T", "").removesuffix(".T_out")
-    wetness = [f"{stream}.x_out"] if cycle.is_fmu_variable(f"{stream}.x_out") else []
-    sources, quality = (
-        [parts[owner].port(own) for owner, _, own in (name.partition(".") for name in names)]
-        for names in (sensed.values(), wetness)
-    )
-    inputs, outputs = valve.port(*sensed), valve.port(IMBALANCE, "position", "opening_superheat")
 
-    def gauge() -> float:
-        inputs.set([port.get()[0] for port in sources])
-        valve.step(0.0, 0.0)
-        imbalance, position, span = outputs.get()
-        if imbalance + position * span > 0.0:  # as with the bulb on a condenser, in a reversed circuit
+    _valve: Component
+    _inputs: Port
+    _outputs: Port
+    _sources: Sequence[Reading]
+    _sensed: list[float]
+    _quality: Reading | None
+    _latent_kelvin: float
+
+    def __init__(self, values: Variables, part: str, latent_kelvin: float) -> None:
+        self._valve, sensed = values.parts[part], _sensed_in_loop(values.cycle, part)
+        quality = sensed.get("bulb.T", "").removesuffix(".T_out") + ".x_out"
+        self._quality = Alone(values.port(quality)) if values.cycle.is_fmu_variable(quality) else None
+        self._sources = [Alone(values.port(name)) for name in sensed.values()]
+        self._sensed, self._latent_kelvin = [0.0] * len(sensed), latent_kelvin
+        self._inputs = self._valve.port(*sensed)
+        self._outputs = self._valve.port(IMBALANCE, "position", "opening_superheat")
+
+    def get(self) -> float:
+        for i, source in enumerate(self._sources):
+            self._sensed[i] = source.get()
+        self._inputs.set(self._sensed)
+        self._valve.step(0.0, 0.0)
+        imbalance, position, span = self._outputs.get()
+        # It may be open with a wet outlet, as with the bulb on a condenser in a reversed circuit.
+        if imbalance + position * span > 0.0 or self._quality is None:
             return imbalance
-        return imbalance - sum(latent_kelvin * (1.0 - port.get()[0]) for port in quality)
-
-    return gauge
+        return imbalance - self._latent_kelvin * (1.0 - self._quality.get())

@@ -1,183 +1,176 @@
-"""The values of a running plant's variables, and how its inputs reach the FMUs."""
+"""The values of a running plant's variables."""
 
-from collections.abc import Callable, Mapping
-from operator import itemgetter
-from typing import NamedTuple
-
-from hxcomponents.errors import InputError
+from collections.abc import Mapping
 
 from .accessories import accessories
 from .component import Component, Port
 from .declared import Declared
-from .formula import Formula
-from .hosting.units import ForeignVariable
-
-_COLDEST = 100.0  # K
+from .formula import is_earlier
+from .readings import Reading, Value
 
 
-class _Input(NamedTuple):
-    name: str
-    source: Callable[[Mapping[str, float]], float] | None
-    modifier: Formula | None
-    held: bool  # the solver moves it in some mode, so only its FMU knows its value
+class Cell(Reading):
+    """One variable. It is read from its `source` unless it is latched or forced.
 
-
-def _source(cycle: Declared, target: str) -> Callable[[Mapping[str, float]], float] | None:
-    match cycle.sources.get(target):
-        case None:
-            return None
-        case [name] if cycle.find(name):  # most are plain, and this is quicker than a formula
-            return itemgetter(name)
-    formula, variable = cycle.formula(cycle.incoming(target)), cycle.variable(target)
-    if not (isinstance(variable, ForeignVariable) and variable.measure and variable.measure.offset):
-        return formula
-
-    def absolute(values: Mapping[str, float]) -> float:
-        """A formula has no unit to check, and a difference would arrive as about -270 degC."""
-        if (value := formula(values)) < _COLDEST and variable.unit == "K":
-            raise InputError(
-                f"{target} is a temperature in {variable.own_unit}, and its formula gives {value:g} K; an "
-                'FMU marks a difference with relativeQuantity="true"'
-            )
-        return value
-
-    return absolute
-
-
-class Variables(dict[str, float]):
-    """Any variable by name. As a dict it holds those that were read or set since the FMUs last stepped.
-
-    `latched` values stand until they are put again: signals, switches, set points, and inputs as they were
-    fed. `forced` ones stand over all others, and `computed` ones are worked out whenever they are read.
+    A latched value stands until it is put again: a signal, a switch, a set point, or an input as it was fed.
+    A forced one stands over all others.
     """
+
+    source: Reading
+    latched: bool
+    forced: bool
+    stands: bool  # either of the two
+    value: float  # that stands
+    own: float  # that is latched
+
+    def __init__(self, source: Reading) -> None:
+        self.source, self.value, self.own = source, 0.0, 0.0
+        self.latched = self.forced = self.stands = False
+
+    def get(self) -> float:
+        return self.value if self.stands else self.source.get()
+
+    def put(self, value: float) -> None:
+        self.own = value
+        self.latched = self.stands = True
+        if not self.forced:
+            self.value = value
+
+    def force(self, value: float) -> None:
+        self.value = value
+        self.forced = self.stands = True
+
+    def release(self) -> None:
+        self.value, self.forced, self.stands = self.own, False, self.latched
+
+
+class Override:
+    """Forces a variable for as long as a command, a fault or a control function asks for it anew."""
+
+    cell: Cell
+    port: Port | None  # of an input that nothing feeds
+    unforced: float  # what that goes back to
+    asked: bool
+    _value: float
+
+    def __init__(self, cell: Cell, port: Port | None) -> None:
+        self.cell, self.port, self.unforced, self.asked, self._value = cell, port, 0.0, False, 0.0
+
+    def ask(self, value: float) -> None:
+        self.asked, self._value = True, value
+
+    def apply(self) -> None:
+        cell, port = self.cell, self.port
+        if self.asked:
+            if port is not None:
+                if not cell.forced:
+                    self.unforced = port.get()[0]
+                port.put(self._value)
+            cell.force(self._value)
+        elif cell.forced:
+            if port is not None:
+                port.put(self.unforced)
+            cell.release()
+        self.asked = False
+
+
+class Variables:
+    """Any variable by name."""
+
+    overrides: list[Override]
 
     def __init__(self, cycle: Declared) -> None:
         self.cycle = cycle
         self.parts: dict[str, Component] = {}
-        self.latched = {name: float(v.default) for name, v in cycle.plant_variables().items()}
+        self.overrides = []
+        self._cells: dict[str, Cell] = {}
+        self._overrides: dict[str, Override] = {}
+        latched = {name: v.default for name, v in cycle.plant_variables().items()}
         for part, kind in cycle.kinds.items():
             added = (f"{part}.{own}" for own in accessories(kind) if own != "charge")
-            self.latched |= {name: float(cycle.value_of(name)) for name in added}
-        self.latched |= {name: float(cycle.value_of(name)) for name in cycle.modifiers}
-        self.forced: dict[str, float] = {}
-        self.unforced: dict[str, float] = {}  # what an input that nothing feeds goes back to
-        self.last_fed: dict[str, list[float]] = {}  # by component; its FMU still has these
-        self.computed: dict[str, Callable[[], float]] = {}
-        self._watched: dict[str, tuple[list[str], Port]] = {}
-        self._ports: dict[str, Port] = {}
-        self._feeds: dict[str, tuple[Port, list[_Input]]] = {}
-        self.refresh()
+            latched |= {name: cycle.value_of(name) for name in added}
+        for name, value in (latched | {name: cycle.value_of(name) for name in cycle.modifiers}).items():
+            self._cells[name] = Cell(Value(float(value)))
+            self._cells[name].put(float(value))
+
+    def __getitem__(self, name: str) -> float:
+        return self.cell(name).get()
+
+    def cell(self, name: str) -> Cell:
+        if name not in self._cells:
+            default = 0.0 if is_earlier(name) else float(self.cycle.variable(name).default)
+            self._cells[name] = Cell(self._probe(name) or Value(default))
+        return self._cells[name]
+
+    def cells(self, *names: str) -> list[Cell]:
+        return list(map(self.cell, names))
+
+    def reading(self, source: str) -> Reading:
+        """Of a variable or a formula."""
+        return self.cycle.formula(source).bound(self.cell)
+
+    def _probe(self, name: str) -> Reading | None:
+        part, _, own = name.partition(".")
+        return (
+            self.parts[part].probe(own) if part in self.parts and self.cycle.is_fmu_variable(name) else None
+        )
 
     def add(self, name: str, part: Component) -> None:
-        cycle, self.parts[name] = self.cycle, part
-        held = {hold.by for hold in cycle.holds}
-        inputs = [
-            _Input(
-                target,
-                _source(cycle, target),
-                cycle.formula(cycle.modifiers[target]) if target in cycle.modifiers else None,
-                target in held,
-            )
-            for target in cycle.sources | cycle.modifiers
-            if target.partition(".")[0] == name and cycle.is_fmu_variable(target)
-        ]
-        if inputs:
-            self._feeds[name] = self.port(*(entry.name for entry in inputs)), inputs
+        """Until now its variables had their defaults."""
+        self.parts[name] = part
+        for key, cell in self._cells.items():
+            if key.partition(".")[0] == name:
+                cell.source = self._probe(key) or cell.source
 
     def port(self, *names: str) -> Port:
         """For variables of one component."""
         return self.parts[names[0].partition(".")[0]].port(*(name.partition(".")[2] for name in names))
 
-    def _own_port(self, name: str) -> Port:
-        if name not in self._ports:
-            self._ports[name] = self.port(name)
-        return self._ports[name]
+    def is_latched(self, name: str) -> bool:
+        return name in self._cells and self._cells[name].latched
 
-    def __missing__(self, name: str) -> float:
-        computed = self.computed
-        if name in computed:
-            return computed[name]()
-        part = name.partition(".")[0]
-        if part not in self._watched or name not in self._watched[part][0]:
-            variable = self.cycle.variable(name)
-            if part not in self.parts or not self.cycle.is_fmu_variable(name):  # it has yet to start
-                return float(variable.default)
-            if variable.size or variable.kind is not float:
-                return self._own_port(name).get()[0]
-            names = [*self._watched[part][0], name] if part in self._watched else [name]
-            self._watched[part] = names, self.port(*names)
-        # One call fetches all that was ever asked of this component.
-        names, port = self._watched[part]
-        for key, value in zip(names, port.get(), strict=True):
-            if key not in self and key not in computed:
-                self[key] = value
-        return self[name]
+    def compute(self, name: str, source: Reading) -> None:
+        cell = self.cell(name)
+        cell.source, cell.latched, cell.stands = source, False, cell.forced
 
-    def put(self, name: str, value: float) -> None:
-        self.latched[name] = value
-        if name not in self.forced:
-            self[name] = value
-
-    def put_all(self, values: Mapping[str, float]) -> None:
-        self.latched.update(values)
-        self.update(values)
-        self.update(self.forced)
-
-    def compute(self, name: str, function: Callable[[], float]) -> None:
-        self.latched.pop(name, None)
-        self.pop(name, None)
-        self.computed[name] = function
+    def override(self, name: str) -> Override:
+        if name not in self._overrides:
+            cycle = self.cycle
+            is_input = cycle.is_fmu_variable(name) and cycle.variable(name).role == "input"
+            unfed = is_input and name not in cycle.sources and name not in cycle.modifiers
+            self._overrides[name] = Override(self.cell(name), self.port(name) if unfed else None)
+            self.overrides.append(self._overrides[name])
+        return self._overrides[name]
 
     def assign(self, name: str, value: float) -> None:
         """Set an input that has no source."""
-        if name in self.unforced:
-            self.unforced[name] = value
-        elif name in self.latched:
-            self.put(name, value)
+        cell = self.cell(name)
+        if cell.forced and self.override(name).port:
+            self.override(name).unforced = value
+        elif cell.latched:
+            cell.put(value)
         else:
-            self._own_port(name).set([value])
-            self[name] = value
+            self.port(name).put(value)
 
-    def force(self, values: dict[str, float]) -> None:
-        """These in place of all that were forced before."""
-        if values == self.forced:
-            return
-        for name in self.unforced.keys() - values.keys():
-            self._own_port(name).set([self.unforced.pop(name)])
-        for name, value in values.items():
-            is_input = self.cycle.is_fmu_variable(name) and self.cycle.variable(name).role == "input"
-            if is_input and name not in self.cycle.sources and name not in self.cycle.modifiers:
-                self.unforced.setdefault(name, self._own_port(name).get()[0])
-                self._own_port(name).set([value])
-        self.forced = values
-        self.refresh()
+    @property
+    def state(self) -> dict[str, dict[str, float]]:
+        forced = {name: override for name, override in self._overrides.items() if override.cell.forced}
+        return {
+            "latched": {name: cell.own for name, cell in sorted(self._cells.items()) if cell.latched},
+            "forced": {name: override.cell.value for name, override in forced.items()},
+            "unforced": {name: override.unforced for name, override in forced.items() if override.port},
+        }
 
-    def feed(self, part: str) -> None:
-        """Give a component its connected inputs, in one call."""
-        if part in self._feeds:
-            port, inputs = self._feeds[part]
-            values, forced, latched = [], self.forced, self.latched
-            for name, source, modifier, held in inputs:
-                if source and name not in forced:
-                    value = self[name] = source(self)
-                    if modifier or not held:
-                        latched[name] = value
-                else:
-                    value = self[name]
-                values.append(modifier(self) if modifier else value)
-            if values != self.last_fed.get(part):
-                port.set(values)
-                if not any(entry.held for entry in inputs):
-                    self.last_fed[part] = values
-
-    def forget(self, part: str) -> None:
-        """After one component has stepped."""
-        for name in self._watched[part][0] if part in self._watched else ():
-            if name not in self.latched and name not in self.forced:
-                self.pop(name, None)
-
-    def refresh(self) -> None:
-        """After many have."""
-        self.clear()
-        self.update(self.latched)
-        self.update(self.forced)
+    @state.setter
+    def state(self, state: Mapping[str, Mapping[str, float]]) -> None:
+        for cell in self._cells.values():
+            cell.latched = False
+            cell.release()
+        for name, value in state["latched"].items():
+            if name not in self._cells and not is_earlier(name) and not self.cycle.find(name):
+                self._cells[name] = Cell(Value(value))  # the set point of a mode that is now routed otherwise
+            self.cell(name).put(value)
+        for name, value in state["forced"].items():
+            self.override(name).cell.force(value)
+        for name, value in state["unforced"].items():
+            self.override(name).unforced = value

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..plant.moments import FROST
+from ..plant.trace import FROST
 from .ph_diagram import background
 from .series import Values, packed, resolution
 

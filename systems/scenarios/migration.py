@@ -79,7 +79,7 @@ def _common(old: dict[str, Any], new: dict[str, Any], plant: Plant) -> None:
     new |= {key: old.pop(key) for key in ("weather_start", "totals", "balances", "failed_steps")}
     new["commands"] = old.pop("overrides")
     new["extrapolated_s"] |= old.pop("extrapolated_s")
-    compressors = plant.simulation.refrigerant.compressors
+    compressors = [compressor.name for compressor in plant.simulation.refrigerant.compressors]
     totals, flowed = new["totals"], new["balances"]["flowed"]
     totals.setdefault("compressor", sum(flowed.get(f"{part}.power", 0.0) for part in compressors))
     running = [path.part for path in paths if path.part in compressors]

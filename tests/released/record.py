@@ -11,10 +11,10 @@ import systems
 from fmus.catalog import MODELS
 from fmus.references import by_reference, value_reference
 from systems.cli.flags import _parser
-from systems.hil.plant_fmu import plant_variables
 from systems.hil.registers import RegisterMap
 from systems.plant.defrost.strategies import DefrostSignals
 from systems.plant.kinds import ENTRY_POINTS, find_kind
+from systems.plant.terminals import plant_variables
 from systems.scenarios.loading import SYSTEMS, load_scenario
 from systems.studies.rating import model_settings
 

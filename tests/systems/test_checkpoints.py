@@ -16,6 +16,7 @@ import systems
 from hxcomponents import InputError
 from systems.plant.columns import Columns, Line
 from systems.plant.component import open_builder
+from systems.plant.plant import Plant
 from systems.plant.saving import restored, state_of
 from systems.report.page import report_html
 from systems.scenarios.loading import load_scenario
@@ -212,9 +213,9 @@ def test_a_component_whose_fmu_was_built_anew_is_refused(tmp_path):
 
 def test_a_release_with_one_more_column_resumes_with_the_earlier_ones(stopped, tmp_path, whole, monkeypatch):
     shutil.copytree(stopped, tmp_path, dirs_exist_ok=True)
-    row, panels = Columns.row, Columns.panels
+    advance, panels = Plant.advance, Columns.panels
     with monkeypatch.context() as later:
-        later.setattr(Columns, "row", lambda columns: {"new": 1.0, **row(columns)})
+        later.setattr(Plant, "advance", lambda plant, until: {"new": 1.0, **advance(plant, until)})
         later.setattr(Columns, "panels", lambda columns: panels(columns) | {"New": [Line("new", "New")]})
         later.setattr("systems.report.page.report_html", report_html)
         run(tmp_path, resume=True)

@@ -82,7 +82,7 @@ def test_the_energy_balance_sees_a_loop_that_does_not_close(monkeypatch):
 
 
 def test_a_step_without_a_solution_is_counted(monkeypatch):
-    monkeypatch.setattr(Circuit, "_cold_guesses", lambda self, *given: iter([]))
+    monkeypatch.setattr(Circuit, "_guess", lambda self, *given: False)
     summary = systems.run(NAME, {"duration": "5 min", "step": "30 s"}).summary
     assert (summary["failed_steps"], summary["cooling_kWh"]) == (10, 0.0)
     assert "no operating point" in summary["warnings"][0]

@@ -1,5 +1,7 @@
 """Formulas between signals."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from hxcomponents import InputError
 from systems.plant.formula import Formula
+from systems.plant.readings import Value
 
 VALUES = {
     "time": 5.0,
@@ -18,6 +21,10 @@ VALUES = {
     "off": 0.0,
     "last(off)": 1.0,
 }
+
+
+def value_of(text, values):
+    return Formula(text, "R290").bound(lambda name: Value(values[name])).get()
 
 
 @pytest.mark.parametrize(
@@ -35,12 +42,12 @@ VALUES = {
     ],
 )
 def test_values(text, value):
-    assert Formula(text, "R290")(VALUES) == pytest.approx(value, abs=2e-3)
+    assert value_of(text, VALUES) == pytest.approx(value, abs=2e-3)
 
 
 @given(st.lists(st.floats(0.0, 2.0), min_size=1, max_size=30), st.floats(0.0, 86399.9))
 def test_a_daily_profile_interpolates_as_numpy_does(shares, time):
-    found = Formula(f"daily({', '.join(map(repr, shares))})", "")({"time_of_day": time})
+    found = value_of(f"daily({', '.join(map(repr, shares))})", {"time_of_day": time})
     times = np.arange(len(shares)) * 86400.0 / len(shares)
     assert found == pytest.approx(np.interp(time, times, shares, period=86400.0), abs=1e-9)
 
@@ -67,13 +74,10 @@ def test_a_daily_profile_interpolates_as_numpy_does(shares, time):
 )
 def test_mistakes_are_named(text, words):
     with pytest.raises(InputError, match=words):
-        Formula(text, "R290")(VALUES)
+        value_of(text, VALUES)
 
 
 @given(st.text("ab.()[]'`+*<=1 ,:", max_size=12))
 def test_any_text_is_a_formula_or_is_refused(text):
-    try:
-        formula = Formula(text, "R290")
-        assert isinstance(formula(dict.fromkeys(["time", *formula.names], 2.0)), float)
-    except InputError:
-        pass
+    with suppress(InputError):
+        assert isinstance(Formula(text, "R290").bound(lambda name: Value(2.0)).get(), float)

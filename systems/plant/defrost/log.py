@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from ..formula import quoted
+from ..trace import NOW, Trace
 from ..variables import Variables
 from .settings import OFF_CYCLE, complete
 from .wiring import routed
@@ -21,7 +22,7 @@ class DefrostLog:
         "blockage": "_blockage",
     }
 
-    def __init__(self, values: Variables, controller: str) -> None:
+    def __init__(self, values: Variables, trace: Trace, controller: str) -> None:
         cycle, self._values, self._controller = values.cycle, values, controller
         self.coil = cycle.defrosts[controller].coil
         signs = [
@@ -30,19 +31,20 @@ class DefrostLog:
             *(f"{quoted(output)} and not `{controller}.paused`" for output in routed(cycle, controller)),
         ]
         signs += [f"`{controller}.defrosting`"] * (complete(cycle.values[controller])["method"] == OFF_CYCLE)
-        self._under_way = cycle.formula(" or ".join(signs))
+        self._watched = trace.watch(
+            " or ".join(signs), f"{self.coil}.frost.mass", f"{self.coil}.frost.blockage"
+        )
         self.defrosts: list[dict[str, float]] = []
         self._active = False
         self._frost = self._blockage = 0.0  # before the step
 
-    def observe(self, start: float, end: float) -> None:
-        values = self._values
-        active, frost = bool(self._under_way(values)), values[f"{self.coil}.frost.mass"]
+    def observe(self, start: float, step: list[float]) -> None:
+        active, frost, blockage = step[self._watched]
         if active and not self._active:
             self.defrosts.append({"start_s": start, "frost_kg": self._frost, "blockage": self._blockage})
         if active:
-            self.defrosts[-1] |= {"end_s": end, "frost_left_kg": frost}
-        self._active, self._frost, self._blockage = active, frost, values[f"{self.coil}.frost.blockage"]
+            self.defrosts[-1] |= {"end_s": step[NOW], "frost_left_kg": frost}
+        self._active, self._frost, self._blockage = bool(active), frost, blockage
 
     def incomplete(self) -> int:
         ended = self.defrosts[:-1] if self._active else self.defrosts

@@ -81,7 +81,6 @@ class OwnStrategy(ABC):
             request.set([1.0])
             values.parts[name].step(time, 0.0)
             request.set(standing)
-            values.forget(name)
 
 
 class _Function(OwnStrategy):

@@ -63,12 +63,21 @@ class Builder:
         compile_once(model, self.progress)
         return InProcess(model, name)
 
+    def without_fmus(self) -> "Builder":
+        """One whose models run in process."""
+        other = Builder(self.stack, self.messages, self.progress)
+        other.in_process = True
+        return other
+
+    def new_folder(self) -> Path:
+        return Path(mkdtemp(dir=self._folder))
+
     def file_instance(self, path: Path, name: str, ours: bool) -> "FmuInstance":
         """Each has its own copy of the FMU, as some keep their state in static memory."""
         from .instance import FmuInstance
         from .library import Library, fmpy
 
-        folder = Path(mkdtemp(dir=self._folder))
+        folder = self.new_folder()
         try:
             fmpy.extract(path, folder)
             library = Library(folder, self.stack)

@@ -15,7 +15,7 @@ _SLACK = 1e-6  # of a step: sums of steps round
 
 
 @dataclass(frozen=True)
-class Reading:
+class ClockState:
     """All of a clock that changes. Checkpoints store these names."""
 
     time: float | None = 0.0  # the FMU's own; None in a state of release 0.1, where it is the plant's
@@ -33,9 +33,9 @@ class Clock:
         self._longest = longest  # of the steps that vary
         self._fmu, self._varies, self._rolls_back = fmu, varies, rolls_back
         self._assumes_step = not varies and fixed_step is None
-        self.reading = Reading(fixed_step=fixed_step)
+        self.reading = ClockState(fixed_step=fixed_step)
 
-    def put_back(self, reading: Reading) -> None:
+    def put_back(self, reading: ClockState) -> None:
         """Along with the FMU's state."""
         self.reading, self._fmu.halted = reading, bool(reading.end)
 

@@ -9,14 +9,29 @@ from hxcomponents.units import Scale
 DISCARDED = 3  # the `status` of a step that was not taken
 
 
+class Fetched:
+    """The values of some variables, for as long as they hold."""
+
+    values: list[float] | None = None
+
+
 class Port(ABC):
     """Variables that are set or read together."""
+
+    outdates: Sequence[Fetched] = ()  # by `set`
+    origin: tuple[Any, Sequence[str]]  # the component, and its names for them
 
     @abstractmethod
     def set(self, values: Sequence[float]) -> None: ...
 
     @abstractmethod
     def get(self) -> list[float]: ...
+
+    def put(self, value: float) -> None:
+        self.set((value,))
+
+    def set_from(self, values: Sequence[float], places: Sequence[int]) -> None:
+        self.set([values[i] for i in places])
 
 
 class Driver(ABC):
@@ -71,6 +86,8 @@ class ConvertingPort(Port):
         ]
 
     def set(self, values: Sequence[float]) -> None:
+        for fetched in self.outdates:
+            fetched.values = None
         for fmi_type, port, group in self._groups:
             if fmi_type == "Real":
                 port.set([(values[i] - offset) / factor for i, factor, offset in group])

@@ -26,6 +26,8 @@ class _SlavePort(Port):
         self._references = references
 
     def set(self, values: Sequence[float]) -> None:
+        for fetched in self.outdates:
+            fetched.values = None
         self._set(self._references, values)
 
     def get(self) -> list[float]:

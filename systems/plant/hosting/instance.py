@@ -20,7 +20,7 @@ _C_TYPES = {"Real": fmi2.fmi2Real, "Integer": fmi2.fmi2Integer, "Boolean": fmi2.
 
 
 class _FmuPort(Port):
-    def __init__(self, fmu: "FmuInstance", fmi_type: str, references: list[int]) -> None:
+    def __init__(self, fmu: "FmuInstance", fmi_type: str, references: Sequence[int]) -> None:
         count = len(references)
         self._fmu, self._type, self._values = fmu, fmi_type, (_C_TYPES[fmi_type] * count)()
         # These have their C types already, which spares each call their conversion.
@@ -29,6 +29,8 @@ class _FmuPort(Port):
         self._set, self._get = (fmu.function(f"fmi2{verb}{fmi_type}", typed=False) for verb in ("Set", "Get"))
 
     def set(self, values: Sequence[float]) -> None:
+        for fetched in self.outdates:
+            fetched.values = None
         self._values[:] = values
         if not self._fmu.halted and (status := self._set(*self._arguments)) > _WARNING:
             self._fmu.fail(f"fmi2Set{self._type}", status)
@@ -108,7 +110,10 @@ class FmuInstance(Driver):
         return f": {self.log.quote()}" if self.log.latest else ""
 
     def port(self, fmi_type: str, names: Sequence[str]) -> Port:
-        return _FmuPort(self, fmi_type, [self._library.references[name] for name in names])
+        return self.port_at(fmi_type, [self._library.references[name] for name in names])
+
+    def port_at(self, fmi_type: str, references: Sequence[int]) -> Port:
+        return _FmuPort(self, fmi_type, references)
 
     def set_text(self, name: str, text: str) -> None:
         reference = fmi2.fmi2ValueReference(self._library.references[name])

@@ -1,109 +1,124 @@
-"""Closes the refrigerant loops of one mode at every step, by rolling their FMUs back and trying again."""
+"""Closes the refrigerant loops of one routing at every step, by rolling their FMUs back and trying again."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from itertools import chain, islice
+from collections.abc import Sequence
 
-import numpy as np
-
-from ..component import Component
-from ..declared import Declared
-from .equations import Conditions, Equations, Spring
-from .guesses import starting_states
+from ..piping import Piping
+from .equations import SteadyEquations
+from .guesses import ColdStart
 from .history import History
-from .loop_solver import LoopSolver, Vector
-from .network import Network, Slot
+from .linear import length
+from .loop_solver import LoopSolver
+from .network import Network
+from .trials import Trials
 
 _TOLERANCE = 2e-4  # of a noticeable change: 6 ppm of pressure, 1 J/kg, 1 mK
+_MAX_MOVE, _MAX_ITERATIONS = 6.0, 70
 _STALLED = 0.02  # will do where the root falls into a small jump of a component's outputs
-_STIFFNESSES = [4.0 * 0.6**i for i in range(14)]
+_WARM, _EASED = 2, 2  # attempts of these kinds
 
 
-class Circuit:
-    """All that it saves is a warm start: without it, the same loops close to the same tolerance."""
+class Circuit(Trials):
+    """It tries guesses from its own history, then cold ones, and last eased ones.
+
+    Those are for targets that have gone flat, as the superheat of a starved coil does. A weakening spring
+    ties each input to its last value, so it creeps as under a real controller.
+
+    All that it saves is a warm start: without it, the same loops close to the same tolerance.
+    """
 
     SAVED = ("history", "equations")
 
-    def __init__(self, cycle: Declared, network: Network, parts: Mapping[str, Component]) -> None:
-        self.network, self._cycle = network, cycle
-        self.equations = Equations(cycle, network, parts)
-        self._remembering = [parts[stage.part] for stage in network.stages if parts[stage.part].has_memory]
-        self._fixed = {slot: hold.setpoint for slot, hold in network.fixed.items()}
-        self._solver = LoopSolver(_TOLERANCE, max_move=6.0)
-        self.history = History(self._solver)
-        self.nearest: dict[Slot, float] = {}  # the best that a failed search reached
-        index = self.equations.index
-        self._ends = [[index[s] for s in (p.p_in, p.h_in, p.p_out, p.h_out)] for p in network.paths]
-        self._flows = [[index[s] for s in (p.m_flow, p.h_in, p.h_out)] for p in network.paths]
+    equations: SteadyEquations
+    history: History
+    solver: LoopSolver
+    nearest: list[float]  # the values at the best point
+    _cold: ColdStart
+    _attempt: int
+    _easing: int  # how many springs it has come through in this attempt
+    _stiffnesses: Sequence[float]
+    _misses: list[float]
 
-    def lines(self) -> list[list[float]]:
-        """Pressure and enthalpy at both ends of each stream."""
+    def __init__(self, piping: Piping, network: Network) -> None:
+        equations, parts = SteadyEquations(piping, network), [stage.part for stage in network.stages]
+        size = len(network.unknowns) + len(equations.actuators)
+        super().__init__(piping, network, network.paths, parts, equations, size)
+        self.solver = LoopSolver(size, _TOLERANCE, _MAX_MOVE, _MAX_ITERATIONS, piping.allowance)
+        self.history, self._cold = History(self.solver), ColdStart(piping.values, network, equations.index)
+        self.nearest, self._misses = list(equations.values), [0.0] * size
+        self._attempt = self._easing = 0
+        self._stiffnesses = [4.0 * 0.6**i for i in range(14)]
+
+    def size_of(self, misses: list[float]) -> float:
+        return length(misses)
+
+    def on_best(self) -> None:
+        self.nearest[:] = self.equations.values
+
+    def measure_heats(self) -> None:
         values = self.equations.values
-        return [[values[a], values[b], values[c], values[d]] for a, b, c, d in self._ends]
+        for line in self.lines:
+            line.passage.heat = values[line.m_in] * (values[line.h_out] - values[line.h_in])
 
-    def heat_flows(self) -> list[float]:
-        """Into the refrigerant of each stream."""
-        values = self.equations.values
-        return [values[m] * (values[h_out] - values[h_in]) for m, h_in, h_out in self._flows]
+    def pause(self) -> None:
+        self.history.pause()
+        self.solver.interrupted = False
 
-    def run(self, now: Conditions, read: Callable[[str], float]) -> bool:
-        """Step the FMUs with the loops closed. If they do not close, nothing has stepped."""
-        equations = self.equations
-        for part in self._remembering:
-            part.save()
-        fixed = {slot: now.setpoints[setpoint] for slot, setpoint in self._fixed.items()}
-        for slot, p in fixed.items():
-            equations.values[equations.index[slot]] = p
-        fresh, best = True, (math.inf, equations.values, list[float]())
+    def run(self, time: float, dt: float) -> bool:
+        """Step the FMUs with the loops closed. If they do not close, nothing has stepped.
 
-        def residuals(x: Vector, spring: Spring | None = None) -> Vector | None:
-            nonlocal fresh, best
-            if not fresh:
-                self._roll_back()
-            fresh, point = False, x.tolist()
-            misses = equations.misses(point, now, spring)
-            if misses is None:
-                return None
-            best = min(best, (math.hypot(*misses), equations.values.copy(), point))
-            return np.array(misses)
-
-        eased = () if now.overrides else self._eased(residuals, self._cold_guesses(read, fixed))
-        for guess in chain(self.history.guesses(), self._cold_guesses(read, fixed), eased):
-            root = self._solver.solve(residuals, guess)
-            if root is not None:
-                self.history.solved(root.tolist())
-                return True
-        # The best point may be one of `_eased`: the loops are closed there, and a hold lags its set point.
-        if best[0] < _STALLED and residuals(np.array(best[2])) is not None:
-            self.history.stalled(best[2])
+        If the solver is then `interrupted`, the next step goes on with the search.
+        """
+        self.save()
+        self.equations.begin(time, dt)
+        if not self.solver.interrupted:
+            self.least, self._attempt, self._easing = math.inf, 0, 0
+        if self._search():
+            self.history.solved()
             return True
-        self._roll_back()
-        self.nearest = dict(zip(equations.index, best[1], strict=True)) if best[0] < math.inf else {}
+        if self.solver.interrupted:
+            self.give_up()
+            return False
+        # The best point may be an eased one: the loops are closed there, and a hold lags its set point.
+        self.equations.stiffness = 0.0
+        if self.least < _STALLED and self.trial(self.best, self._misses):
+            self.history.stalled(self.best)
+            return True
+        self.roll_back()
         return False
 
-    def _roll_back(self) -> None:
-        for part in self._remembering:
-            part.roll_back()
-
-    def _cold_guesses(self, read: Callable[[str], float], fixed: Mapping[Slot, float]) -> Iterator[Vector]:
-        for state in starting_states(self._cycle, self.network, read, fixed):
-            self._solver.jacobian = None
-            yield np.array(self.equations.unknowns_at(state))
-
-    def _eased(self, residuals: Callable[..., Vector | None], cold: Iterator[Vector]) -> Iterator[Vector]:
-        """Guesses for targets that have gone flat, as the superheat of a starved coil does.
-
-        A weakening spring ties each input to its last value, so it creeps as under a real controller.
-        """
-        if not self.equations.actuators:
-            return
-        for x in islice(chain(self.history.last(), cold), 2):
-            self._solver.jacobian = None
-            for stiffness in _STIFFNESSES:
-                root = self._solver.solve(partial(residuals, spring=Spring(stiffness, x.tolist())), x)
-                if root is None:
-                    break
-                x = root
+    def _search(self) -> bool:
+        solver, equations, plain = self.solver, self.equations, _WARM + self._cold.count
+        while self._attempt < plain + (_EASED if equations.can_ease() else 0):
+            eased = self._attempt >= plain and self._easing < len(self._stiffnesses)
+            equations.stiffness = self._stiffnesses[self._easing] if eased else 0.0
+            if not solver.interrupted:
+                if not (self._easing or self._guess(plain)):
+                    self._attempt += 1
+                    continue
+                equations.anchor[:] = solver.x
+                solver.restart()
+                if not solver.may_try(1):
+                    return False
+            if solver.go_on(self):
+                if not eased:
+                    return True
+                self._easing += 1
+            elif solver.interrupted:
+                return False
             else:
-                yield x
+                self._attempt, self._easing = self._attempt + 1, 0
+        return False
+
+    def _guess(self, plain: int) -> bool:
+        """Returns whether this attempt has one."""
+        history, attempt = self.history, self._attempt
+        if attempt < _WARM:
+            return history.guess_last() if attempt else history.guess_ahead()
+        self.solver.jacobian.known = False
+        if attempt == plain and history.guess_last():
+            return True
+        self.roll_back()  # a guess reads how warm the parts are
+        self._cold.fill(attempt - _WARM if attempt < plain else attempt - plain - history.has_last)
+        self.equations.unknowns_at(self._cold.state, self.solver.x)
+        return True

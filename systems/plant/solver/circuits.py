@@ -5,8 +5,7 @@ from typing import Any
 
 from hxcomponents.errors import InputError
 
-from ..component import Component
-from ..declared import Declared
+from ..piping import Piping
 from ..saving import put_back, stored
 from .circuit import Circuit
 from .layout import holds_within, joined, still_flowing
@@ -16,19 +15,16 @@ _WITHOUT = " without "
 
 
 class Circuits:
-    def __init__(self, cycle: Declared, networks: dict[str, Network], parts: Mapping[str, Component]) -> None:
-        self._cycle, self.networks, self._parts = cycle, networks, parts
-        self._flowing: dict[tuple[str, frozenset[str]], tuple[str, list[Path]]] = {}
+    def __init__(self, piping: Piping, networks: dict[str, Network]) -> None:
+        self._piping, self._cycle, self.networks = piping, piping.cycle, networks
         self._circuits: dict[str, Circuit] = {}
 
     def flowing(self, mode: str, shut: frozenset[str]) -> tuple[str, list[Path]]:
         """The name of the routing with these compressors and valves shut, and its paths."""
-        if (mode, shut) not in self._flowing:
-            network = self.networks[mode]
-            paths = still_flowing(self._cycle, network, shut)
-            lost = ", ".join(path.name for path in network.paths if path not in paths)
-            self._flowing[mode, shut] = f"{mode}{_WITHOUT}{lost}" if lost else mode, paths
-        return self._flowing[mode, shut]
+        network = self.networks[mode]
+        paths = still_flowing(self._cycle, network, shut)
+        lost = ", ".join(path.name for path in network.paths if path not in paths)
+        return f"{mode}{_WITHOUT}{lost}" if lost else mode, paths
 
     def __getitem__(self, routing: str) -> Circuit:
         if routing not in self._circuits:
@@ -45,20 +41,23 @@ class Circuits:
                     )
                 except InputError as error:
                     raise InputError(f"with no flow through {lost}, {error}") from None
-            self._circuits[routing] = Circuit(self._cycle, network, self._parts)
+            self._circuits[routing] = Circuit(self._piping, network)
         return self._circuits[routing]
 
-    def pause_all_but(self, running: Circuit | None) -> None:
-        for circuit in self._circuits.values():
-            if circuit is not running:
-                circuit.history.pause()
-
     def warm_start(self) -> dict[str, Any]:
-        return {routing: stored(circuit) for routing, circuit in self._circuits.items()}
+        used = ((routing, circuit) for routing, circuit in sorted(self._circuits.items()))
+        return {routing: stored(circuit) for routing, circuit in used if any(circuit.equations.values)}
 
-    def start_from(self, state: Mapping[str, Any]) -> None:
-        self._circuits = {}
-        for routing, circuit in state.items():
+    def start_from(self, state: Mapping[str, Any]) -> Circuit | None:
+        """Returns the circuit that ran in the last step."""
+        running = None
+        for circuit in self._circuits.values():
+            circuit.pause()
+            circuit.history.forget()
+            circuit.equations.values[:] = [0.0] * len(circuit.equations.values)
+        for routing, saved in state.items():
             # An earlier release may have routed this mode through other parts.
-            if len(circuit["equations"]["values"]) == len(self[routing].equations.values):
-                put_back(self[routing], circuit)
+            if len(saved["equations"]["values"]) == len(self[routing].equations.values):
+                put_back(self[routing], saved)
+                running = self[routing] if saved["history"]["recent"] else running
+        return running

@@ -1,173 +1,219 @@
 """One trip round the refrigerant loops of a mode: from a guess at the unknowns to how far they miss."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..component import Component, Port
-from ..declared import Declared
+from ..blocks import Block
+from ..component import Port
+from ..piping import Piping
+from ..readings import Reading
 from .guesses import FLASHED
-from .holds import ENTHALPY, RELATIVE, Actuator, actuator_of, gauge_of, latent_heat, scale_of
-from .network import Network, Slot, Stage
+from .holds import ENTHALPY, FLOW, RELATIVE, Actuator, latent_heat, targets_of
+from .linear import all_finite
+from .network import Network, Stage
+from .trials import Equations
 
 
-class Conditions(NamedTuple):
-    """What holds throughout a step. An override takes an input away from its hold."""
-
-    time: float
-    dt: float
-    setpoints: Mapping[str, float]
-    overrides: Mapping[str, float]
+class _Unknown(NamedTuple):
+    place: int
+    relative: float  # the noticeable change of a pressure or a flow; 0 for an enthalpy
 
 
-class Spring(NamedTuple):
-    """Ties each input that a hold moves to its value in `anchor`, a vector of unknowns."""
+class _Output(NamedTuple):
+    place: int
+    checked: bool  # the value is known, and gives a miss
+    relative: float
 
-    stiffness: float
-    anchor: Sequence[float]
+
+class Inflow(NamedTuple):
+    """The places of a stream's flow and enthalpy."""
+
+    m: int
+    h: int
+
+
+class _Mix(NamedTuple):
+    place: int
+    checked: bool
+    arriving: Sequence[Inflow]
 
 
 class _Call(NamedTuple):
     """A stage, with places in `values` for its slots."""
 
-    part: Component
+    block: Block
     inputs: Port
-    sources: list[int]
+    sources: Sequence[int]
     outputs: Port
-    targets: list[tuple[int, str | None]]  # with the quantity, where the value is known and gives a miss
-    mixes: list[
-        tuple[int, bool, list[tuple[int, int]]]
-    ]  # enthalpy, whether known, arriving flows and enthalpies
+    targets: Sequence[_Output]
+    mixes: Sequence[_Mix]
 
 
-class _Target(NamedTuple):
-    setpoint: str
-    gauge: Callable[[], float]
-    scale: float
-    sign: float
-    actuator: Actuator | None
+class _Balance(NamedTuple):
+    arriving: Sequence[int]
+    leaving: Sequence[int]
 
 
-class Equations:
+class _Fixed(NamedTuple):
+    place: int
+    setpoint: Reading
+
+
+class _Separator(NamedTuple):
+    fed: int
+    drawn: int
+
+
+def total(values: Sequence[float], places: Sequence[int]) -> float:
+    found = 0.0
+    for i in places:
+        found += values[i]
+    return found
+
+
+class SteadyEquations(Equations):
     """The unknowns are those of the network, and then the inputs that holds move."""
 
-    SAVED = ("values",)
+    actuators: Sequence[Actuator]
+    stiffness: float  # of a spring that ties each of those inputs to its value among the unknowns `anchor`
+    anchor: list[float]
+    _h_scale: float
+    _unknowns: Sequence[_Unknown]
+    _fixed: Sequence[_Fixed]
+    _calls: Sequence[_Call]
+    _balances: Sequence[_Balance]
+    _flows: Sequence[int]
+    _separators: Sequence[_Separator]
 
-    def __init__(self, cycle: Declared, network: Network, parts: Mapping[str, Component]) -> None:
-        self._network, self._parts = network, parts
-        slots = dict.fromkeys(slot for path in network.paths for slot in (*path.inputs, *path.outputs))
-        self.index = index = {slot: i for i, slot in enumerate(slots)}
-        self.values = [0.0] * len(slots)  # as the last trip left them
-        self.statuses: dict[str, int] = {}
-        self.errors: dict[str, tuple[float, str]] = {}  # of each hold, and any limit that its input is at
-        refrigerants = {cycle.refrigerant_of(path.part, path.stream.prefix) for path in network.paths}
+    def __init__(self, piping: Piping, network: Network) -> None:
+        paths = network.paths
+        super().__init__(
+            list(dict.fromkeys(slot for path in paths for slot in (*path.inputs, *path.outputs)))
+        )
+        index, cycle = self.index, piping.cycle
+        refrigerants = {cycle.refrigerant_of(path.part, path.stream.prefix) for path in paths}
         self._h_scale = ENTHALPY * max(map(latent_heat, refrigerants), default=1.0)
-        self._unknowns = [(index[slot], slot.quantity) for slot in network.unknowns]
-        self._calls = [self._call(stage) for stage in network.stages]
+        self._unknowns = [
+            _Unknown(index[slot], RELATIVE.get(slot.quantity, 0.0)) for slot in network.unknowns
+        ]
+        self._fixed = [
+            _Fixed(index[s], piping.values.cell(hold.setpoint)) for s, hold in network.fixed.items()
+        ]
+        self._calls = [self._call(piping.piped[stage.part].block, stage) for stage in network.stages]
         self._balances = [
-            (
-                [index[path.m_out] for path in junction.arriving],
-                [index[path.m_flow] for path in junction.leaving],
-            )
+            _Balance([index[p.m_out] for p in junction.arriving], [index[p.m_flow] for p in junction.leaving])
             for junction in network.balances
         ]
-        self.actuators: list[Actuator] = []
-        self._targets = []
-        for hold in network.holds:
-            actuator = (
-                actuator_of(cycle, parts, hold, len(self._unknowns) + len(self.actuators))
-                if hold.by
-                else None
-            )
-            self.actuators += [actuator] if actuator else []
-            sign = 1.0 if hold.direct else -1.0
-            self._targets.append(
-                _Target(
-                    hold.setpoint,
-                    gauge_of(cycle, network, parts, hold.target),
-                    scale_of(cycle, hold),
-                    sign,
-                    actuator,
-                )
-            )
+        self._flows = [i for slot, i in index.items() if slot.quantity == "m"]
+        drawn = {path.part: index[path.m_flow] for path in paths if path.stream.draws}
+        self._separators = [
+            _Separator(index[path.m_flow], drawn[path.part])
+            for path in paths
+            if path.part in drawn and not path.stream.draws
+        ]
+        self.targets = targets_of(piping, network, network.holds, len(self._unknowns))
+        self.actuators = [target.actuator for target in self.targets if target.actuator]
+        self.stiffness, self.anchor = 0.0, [0.0] * (len(self._unknowns) + len(self.actuators))
 
-    def misses(self, x: list[float], now: Conditions, spring: Spring | None = None) -> list[float] | None:
-        """Step each FMU once from the guess `x`. None where one of them refuses."""
-        values, misses, h_scale = self.values, [], self._h_scale
-        time, dt, setpoints, overrides = now
-        for (i, quantity), scaled in zip(self._unknowns, x, strict=False):
-            values[i] = scaled * h_scale if quantity == "h" else math.exp(scaled * RELATIVE[quantity])
-        # An input's unknown may pass its limits; the excess then takes the place of the target's error.
-        excess, limited, self.errors = {}, {}, {}
-        for name, port, (low, high), span, _, unknown in self.actuators:
-            value = min(max(x[unknown] * span, low), high)
-            port.set([overrides.get(name, value)])
-            excess[name] = x[unknown] - value / span
-            limited[name] = "lower" if value <= low else "upper" if value >= high else ""
-            if spring:
-                excess[name] += spring.stiffness * (x[unknown] - spring.anchor[unknown])
+    def begin(self, time: float, dt: float) -> None:
+        self.time, self.dt = time, dt
+        self.before[:] = self.values
+        for place, setpoint in self._fixed:
+            self.values[place] = setpoint.get()
 
-        for part, inputs, sources, outputs, targets, mixes in self._calls:
-            inputs.set([values[i] for i in sources])
-            status = self.statuses[part.name] = part.step(time, dt)
-            if status >= 2:
-                return None
-            for (i, checked), value in zip(targets, outputs.get(), strict=True):
-                if checked is None:
-                    values[i] = value
+    def can_ease(self) -> bool:
+        """A command or a fault takes an input away from its hold."""
+        for actuator in self.actuators:
+            if actuator.cell.forced:
+                return False
+        return len(self.actuators) > 0
+
+    def misses(self, x: list[float], misses: list[float]) -> bool:
+        values, h_scale, count = self.values, self._h_scale, 0
+        for i, (place, relative) in enumerate(self._unknowns):
+            values[place] = math.exp(x[i] * relative) if relative else x[i] * h_scale
+        for actuator in self.actuators:
+            actuator.port.put(actuator.cell.value if actuator.cell.forced else actuator.value_at(x))
+
+        for block, inputs, sources, outputs, targets, mixes in self._calls:
+            inputs.set_from(values, sources)
+            if block.step(self.time, self.dt) >= 2:
+                return False
+            found = outputs.get()
+            for i, (place, checked, relative) in enumerate(targets):
+                if checked:
+                    scale = relative * max(values[place], 1e-9) if relative else h_scale
+                    misses[count] = (found[i] - values[place]) / scale
+                    count += 1
                 else:
-                    scale = h_scale if checked == "h" else RELATIVE[checked] * max(values[i], 1e-9)
-                    misses.append((value - values[i]) / scale)
-            for i, known, arriving in mixes:
-                flows = [(values[m] + 1e-15, values[h]) for m, h in arriving]
-                mixed = sum(m * h for m, h in flows) / sum(m for m, _ in flows)
-                if known:
-                    misses.append((mixed - values[i]) / h_scale)
+                    values[place] = found[i]
+            for place, checked, inflows in mixes:
+                flow = carried = 0.0
+                for m, h in inflows:
+                    flow, carried = flow + (values[m] + 1e-15), carried + (values[m] + 1e-15) * values[h]
+                if checked:
+                    misses[count] = (carried / flow - values[place]) / h_scale
+                    count += 1
                 else:
-                    values[i] = mixed
-        for sides in self._balances:
-            m_in, m_out = (sum(values[i] for i in side) for side in sides)
-            misses.append((m_out - m_in) / (RELATIVE["m"] * max(m_in, 1e-9)))
-        for setpoint, gauge, scale, sign, actuator in self._targets:
-            if actuator and actuator.name in overrides:
-                misses.append(x[actuator.unknown] - overrides[actuator.name] / actuator.span)
-            elif not setpoint:  # a receiver's level
-                misses.append(gauge() / scale)
+                    values[place] = carried / flow
+        for arriving, leaving in self._balances:
+            m_in = total(values, arriving)
+            misses[count] = (total(values, leaving) - m_in) / (FLOW * max(m_in, 1e-9))
+            count += 1
+        self._miss_targets(x, misses, count)
+        return all_finite(misses)
+
+    def _miss_targets(self, x: list[float], misses: list[float], first: int) -> None:
+        for i, target in enumerate(self.targets):
+            actuator = target.actuator
+            if actuator is None:
+                misses[first + i] = target.measure()
+            elif actuator.cell.forced:
+                target.acts = False
+                misses[first + i] = x[actuator.unknown] - actuator.cell.value / actuator.span
             else:
-                error = (gauge() - setpoints[setpoint]) / scale
-                self.errors[setpoint] = error, limited[actuator.name] if actuator else ""
-                misses.append(error + sign * excess[actuator.name] if actuator else error)
-        return misses if all(map(math.isfinite, misses)) else None
+                # An input's unknown may pass its limits; the excess then takes the place of the error.
+                value, scaled = actuator.value_at(x), x[actuator.unknown]
+                excess = scaled - value / actuator.span
+                if self.stiffness:
+                    excess += self.stiffness * (scaled - self.anchor[actuator.unknown])
+                misses[first + i] = target.measure() + target.sign * excess
+                target.limit = actuator.limit_at(value)
 
-    def unknowns_at(self, state: Mapping[Slot, float]) -> list[float]:
+    def unknowns_at(self, state: list[float], x: list[float]) -> None:
         """For the pressures and enthalpies in `state`, with each moved input at its given value."""
         # A flow is a share of what the compressors last delivered.
-        flow = 0.5 * max(self.values[i] for slot, i in self.index.items() if slot.quantity == "m") or 0.01
-        guess, paths = dict(state), self._network.paths
-        drawn = {path.part: self.values[self.index[path.m_flow]] for path in paths if path.stream.draws}
-        for path in (path for path in paths if drawn.get(path.part, 0.0) > 0.0 and not path.stream.draws):
-            guess[path.m_flow] = drawn[path.part] / FLASHED  # enough for the vapour that was last drawn
-        x = [
-            guess[slot] / self._h_scale
-            if slot.quantity == "h"
-            else math.log(guess.get(slot, flow)) / RELATIVE[slot.quantity]
-            for slot in self._network.unknowns
-        ]
-        return x + [actuator.start / actuator.span for actuator in self.actuators]
+        most = -math.inf
+        for i in self._flows:
+            most = max(most, self.values[i])
+        for i in self._flows:
+            state[i] = 0.5 * most if most > 0.0 else 0.01
+        for fed, drawn in self._separators:
+            if self.values[drawn] > 0.0:
+                state[fed] = self.values[drawn] / FLASHED  # enough for the vapour that was last drawn
+        for i, (place, relative) in enumerate(self._unknowns):
+            x[i] = math.log(state[place]) / relative if relative else state[place] / self._h_scale
+        for actuator in self.actuators:
+            x[actuator.unknown] = actuator.start / actuator.span
 
-    def _call(self, stage: Stage) -> _Call:
-        part, paths, index = self._parts[stage.part], stage.paths, self.index
+    def _call(self, block: Block, stage: Stage) -> _Call:
+        part, paths, index, checked = block.part, stage.paths, self.index, stage.checked
         return _Call(
-            part,
+            block,
             part.port(*(name for path in paths for name in path.stream.inputs)),
             [index[slot] for path in paths for slot in path.inputs],
             part.port(*(name for path in paths for name in path.stream.outputs[: len(path.outputs)])),
-            [(index[s], s.quantity if s in stage.checked else None) for path in paths for s in path.outputs],
             [
-                (
+                _Output(index[s], s in checked, RELATIVE.get(s.quantity, 0.0))
+                for p in paths
+                for s in p.outputs
+            ],
+            [
+                _Mix(
                     index[mix.h],
-                    mix.h in stage.checked,
-                    [(index[p.m_out], index[p.h_out]) for p in mix.arriving],
+                    mix.h in checked,
+                    [Inflow(index[p.m_out], index[p.h_out]) for p in mix.arriving],
                 )
                 for mix in stage.mixes
             ],

@@ -1,176 +1,228 @@
 """Balances the flows of one mode that stores, by rolling its FMUs back and trying again."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
 
-import numpy as np
-
-from ..component import Component
-from ..declared import Declared
-from ..solver.loop_solver import LoopSolver, Vector
-from ..solver.network import Network, Path
-from .bracketing import solve_by_bracketing
-from .equations import Sizes, Step, StoringEquations, briefness
-from .network import stores, storing_network
+from ..component import Alone, Port
+from ..piping import Piping
+from ..readings import Reading
+from ..solver.linear import worst
+from ..solver.network import Network, Path, Slot
+from ..solver.trials import Line, Trials
+from .bracketing import BracketingSolver
+from .equations import Inventory, StoringEquations, briefness
+from .holds import Integral
+from .network import StoringNetwork, stores, storing_network
 
 _TOLERANCE = 1e-3  # of a noticeable change: 0.015 % of the usual flow, and about 7 J/kg
 _MAX_MOVE = 6.0
 _MAX_ITERATIONS = 14
 _MAX_GROWTH = 2.0  # of the last step's changes, as a guess
+_GOING_ON, _STILL, _BRACKETING = range(3)  # from the two guesses, and then from the best point
 
 
-class StoringCircuit:
-    SAVED = ("equations", "_solver", "_solution", "_dt", "_trend")
+class _Contents(NamedTuple):
+    """Of an exchanger's stream: its internal energy, and what would flow back out of it and into it."""
+
+    line: Line
+    port: Port
+    before: list[float]
+
+
+class _Taken(NamedTuple):
+    place: int
+    variable: Reading
+
+
+class StoringCircuit(Trials):
+    SAVED: ClassVar = {
+        "equations": "equations",
+        "solver": "solver",
+        "solution": "_plain_solution",
+        "dt": "_dt",
+        "trend": "_plain_trend",
+    }
+
+    equations: StoringEquations
+    solver: BracketingSolver
+    # Of the last step: its length, or 0 if none; its unknowns; the rate of each pressure's logarithm
+    _dt: float
+    _solution: list[float]
+    _trend: list[float]
+    _pressures: Sequence[int]
+    _contents: Sequence[_Contents]
+    _taken: Sequence[_Taken]
+    _misses: list[float]
+    _phase: int
 
     def __init__(
         self,
-        cycle: Declared,
+        piping: Piping,
         networks: Mapping[str, Network],
         mode: str,
-        parts: Mapping[str, Component],
-        circuits: Mapping[str, Sizes],
+        inventories: Mapping[str, Inventory],
+        integrals: Mapping[str, Integral],
     ) -> None:
-        self.network, self._cycle, self._parts = networks[mode], cycle, parts
-        self._storing = storing = storing_network(cycle, networks, mode)
-        self.equations = StoringEquations(cycle, self.network, storing, parts, circuits)
-        self.stepped = [stage.part for stage in storing.stages]
-        self._remembering = [parts[name] for name in self.stepped if parts[name].has_memory]
-        self._solver = LoopSolver(_TOLERANCE, _MAX_MOVE, _MAX_ITERATIONS)
-        self._fresh = True  # no FMU has stepped since it was saved
-        # Of the last step: its unknowns, its length, and how fast each pressure's logarithm changed
-        self._solution: list[float] = []
-        self._dt = 0.0
-        self._trend: list[float] = []
-        self.found: list[float] = []  # by the last trial
-        index = self.equations.index
-        self._pressures = [index[path.p_in] for path in storing.paths if stores(cycle, path)]
-        self._paths = storing.paths[: len(self.network.paths)]
-        self._ends = [[index[s] for s in (p.p_in, p.h_in, p.p_out, p.h_out)] for p in self._paths]
-        self._contents = {
-            path.name: parts[path.part].port(
-                *(f"{path.stream.prefix}.{own}" for own in ("internal_energy", "h_back_out", "h_back_in"))
-            )
-            for path in self._paths
+        cycle, network, storing = piping.cycle, networks[mode], storing_network(piping.cycle, networks, mode)
+        equations = StoringEquations(piping, network, storing, inventories, integrals)
+        paths, size = (
+            storing.paths[: len(network.paths)],
+            len(equations.unknowns) + len(equations.controllers),
+        )
+        super().__init__(piping, network, paths, [stage.part for stage in storing.stages], equations, size)
+        self.solver = BracketingSolver(size, _TOLERANCE, _MAX_MOVE, _MAX_ITERATIONS, piping.allowance)
+        self._pressures = [equations.index[path.p_in] for path in storing.paths if stores(cycle, path)]
+        self._dt, self._solution, self._trend = 0.0, [0.0] * size, [0.0] * len(self._pressures)
+        names = ("internal_energy", "h_back_out", "h_back_in")
+        self._contents = [
+            _Contents(line, piping.values.port(*(f"{path.name}.{own}" for own in names)), [0.0] * len(names))
+            for path, line in zip(paths, self.lines, strict=True)
             if stores(cycle, path) and not cycle.kinds[path.part].only_carries
-        }
-        self._held: dict[str, list[float]] = {}  # those three, before the step
+        ]
+        self._taken, self._misses, self._phase = (
+            _taken(piping, storing, equations.index),
+            [0.0] * size,
+            _STILL,
+        )
+
+    @property
+    def _plain_solution(self) -> list[float]:
+        return self._solution
+
+    @_plain_solution.setter
+    def _plain_solution(self, solution: list[float]) -> None:
+        self._solution[:] = solution
+
+    @property
+    def _plain_trend(self) -> list[float]:
+        return self._trend
+
+    @_plain_trend.setter
+    def _plain_trend(self, trend: list[float]) -> None:
+        self._trend[:] = trend
 
     def enter(self) -> None:
         """Take up the state that the parts are in, as another mode or the start has left them."""
-        values, index, nodes = self.equations.values, self.equations.index, self._storing.nodes
+        for place, variable in self._taken:
+            self.equations.values[place] = variable.get()
+        self.solver.jacobian.known, self._dt = False, 0.0
+        for i in range(len(self._trend)):
+            self._trend[i] = 0.0
 
-        def read(path: Path, *names: str) -> Sequence[float]:
-            prefix = "ref" if path.stream.draws and "p_out" in names else path.stream.prefix
-            return self._parts[path.part].port(*(f"{prefix}.{name}" for name in names)).get()
+    def begin(self, time: float, off: int) -> None:
+        self.equations.begin(time, off)
+        for contents in self._contents:
+            contents.before[:] = contents.port.get()
+        self.save()
 
-        # A part that stores knows best, and at its inlet; so it comes last.
-        storing = [path for path in self._storing.paths if stores(self._cycle, path)]
-        for path in [path for path in self._storing.paths if path not in storing] + storing:
-            m_flow, h_out = read(path, "m_flow", "h_out")
-            values[index[path.m_flow]] = values[index[path.m_out]] = m_flow
-            values[index[path.h_out]] = values[index[nodes[path.p_out].h]] = h_out
-            (values[index[path.p_out]],) = read(path, "p_out")
-        for path in storing:
-            values[index[path.p_in]], values[index[path.h_in]] = read(path, "p_in", "h_in")
-        self._solver.jacobian, self._solution, self._trend = None, [], []
+    def size_of(self, misses: list[float]) -> float:
+        return worst(misses)
 
-    def begin(self, shut: Collection[str]) -> None:
-        self.equations.begin(shut)
-        self._held = {name: port.get() for name, port in self._contents.items()}
-        for part in self._remembering:
-            part.save()
-        self._fresh = True
+    def start(self, dt: float) -> None:
+        """An attempt at a step of this length."""
+        self.equations.dt, self.least, self.solver.max_move = dt, math.inf, _MAX_MOVE / briefness(dt)
+        self._guess(dt, self._dt > 0.0)
+        self._phase = _GOING_ON if self._dt > 0.0 else _STILL
 
-    def trial(self, unknowns: list[float], now: Step) -> list[float] | None:
-        self.roll_back()
-        self._fresh, self.found = False, unknowns
-        return self.equations.misses(unknowns, now)
+    def attempt(self) -> float:
+        """Step the FMUs as nearly in balance as can be found. Returns the worst miss: 0 within tolerance.
 
-    def attempt(self, now: Step) -> float:
-        """Step the FMUs as nearly in balance as can be found. Returns the worst miss: 0 within tolerance."""
-        best = math.inf, list[float]()
-
-        def residuals(x: Vector) -> Vector | None:
-            nonlocal best
-            misses = self.trial(x.tolist(), now)
-            if misses is None:
-                return None
-            best = min(best, (max(map(abs, misses), default=0.0), self.found))
-            return np.array(misses)
-
-        self._solver.max_move = _MAX_MOVE / briefness(now.dt)
-        for guess in self._guesses(now):
-            if self._solver.solve(residuals, np.array(guess)) is not None:
+        If the solver is then `interrupted`, a later call goes on with the search.
+        """
+        solver = self.solver
+        while self._phase != _BRACKETING:
+            if solver.go_on(self):
                 return 0.0
-            if best[1]:  # no part refused the guess, so a second one would do no better
+            if solver.interrupted:
                 break
-        if best[1] and solve_by_bracketing(residuals, np.array(best[1]), _TOLERANCE, self._solver.max_move):
+            if self.least < math.inf:
+                self._phase = _BRACKETING
+                solver.start_bracketing(self.best)
+            elif self._phase == _GOING_ON:  # a part refused the guess
+                self._phase = _STILL
+                self._guess(self.equations.dt, False)
+            else:
+                return math.inf
+        if self._phase == _BRACKETING and solver.bracket(self):
             return 0.0
-        if best[1]:
-            residuals(np.array(best[1]))
-        return best[0]
+        return self.least
 
-    def _guesses(self, now: Step) -> list[list[float]]:
-        unknowns, controllers = self._storing.unknowns, self.equations.controllers
-        inputs = [
-            now.fixed.get(actuator.name, now.integrals[hold.setpoint]) / actuator.span
-            for hold, (actuator, _) in zip(self.equations.holds, controllers, strict=True)
-        ]
-        still = [0.0] * len(unknowns) + inputs
-        if not self._solution:
-            return [still]
-        growth = min(now.dt / self._dt, _MAX_GROWTH)
-        rate = growth * briefness(self._dt) / briefness(now.dt)
-        going_on = [
-            change
-            * (rate if slot in self._storing.cushioned else 0.0 if slot.quantity == "p" else min(growth, 1.0))
-            for slot, change in zip(unknowns, self._solution, strict=False)
-        ]
-        for (actuator, _), value in zip(controllers, inputs, strict=True):
-            going_on.append(value if actuator.name in now.fixed else self._solution[actuator.unknown])
-        return [going_on, still]
+    def return_to_best(self) -> bool:
+        return self._at_best or self.repeat(self.best, self.equations.dt)
 
-    def changes(self, dt: float) -> tuple[float, float]:
-        """Relative: the largest change of a stored pressure, and its largest departure from the trend."""
-        rates = self._rates(dt)
-        trend = self._trend or [0.0] * len(rates)
-        bends = (abs(rate - earlier) for rate, earlier in zip(rates, trend, strict=True))
-        return dt * max(map(abs, rates), default=0.0), dt * max(bends, default=0.0)
+    def repeat(self, unknowns: list[float], dt: float) -> bool:
+        self.equations.dt = dt
+        return self.trial(unknowns, self._misses)
 
-    def _rates(self, dt: float) -> list[float]:
-        values, before = self.equations.values, self.equations.before
-        return [math.log(values[i] / before[i]) / dt for i in self._pressures]
-
-    def accept(self, dt: float) -> None:
-        self.equations.end()
-        self._solution, self._dt, self._trend = self.found, dt, self._rates(dt)
-
-    def give_up(self) -> None:
-        self.roll_back()
-        self.equations.values[:] = self.equations.before
-
-    def roll_back(self) -> None:
-        if not self._fresh:
-            for part in self._remembering:
-                part.roll_back()
-        self._fresh = True
-
-    def lines(self) -> list[list[float]]:
-        """Pressure and enthalpy at both ends of each stream."""
-        values = self.equations.values
-        return [[values[a], values[b], values[c], values[d]] for a, b, c, d in self._ends]
-
-    def heat_flows(self) -> list[float]:
-        """Into the refrigerant of each exchanger's stream in the last step, with what it stored."""
-        values, index, heats = self.equations.values, self.equations.index, []
-        for path in self._paths:
-            m_in, h_in, m_out, h_out = (
-                values[index[s]] for s in (path.m_flow, path.h_in, path.m_out, path.h_out)
+    def _guess(self, dt: float, going_on: bool) -> None:
+        """That the last step's changes go on, or else that nothing changes."""
+        x, growth, rate = self.solver.x, 0.0, 0.0
+        self.solver.restart()
+        if going_on:
+            growth = min(dt / self._dt, _MAX_GROWTH)
+            rate = growth * briefness(self._dt) / briefness(dt)
+        for i, unknown in enumerate(self.equations.unknowns):
+            x[i] = self._solution[i] * (
+                rate if unknown.cushioned else 0.0 if unknown.is_pressure else min(growth, 1.0)
             )
-            gained = 0.0
-            if path.name in self._held:
-                energy, h_back_out, h_back_in = self._held[path.name]
-                gained = (self._contents[path.name].get()[0] - energy) / self._dt
-                h_in, h_out = h_in if m_in >= 0.0 else h_back_out, h_out if m_out >= 0.0 else h_back_in
-            heats.append(gained + m_out * h_out - m_in * h_in)
-        return heats
+        for controller in self.equations.controllers:
+            i = controller.actuator.unknown
+            if controller.waits or not going_on:
+                x[i] = (
+                    controller.fixed if controller.waits else controller.integral.value
+                ) / controller.actuator.span
+            else:
+                x[i] = self._solution[i]
+
+    def _rate(self, place: int) -> float:
+        equations = self.equations
+        return math.log(equations.values[place] / equations.before[place]) / equations.dt
+
+    def change(self) -> float:
+        """The largest of a stored pressure, relative to itself."""
+        found = 0.0
+        for place in self._pressures:
+            found = max(found, abs(self._rate(place)))
+        return self.equations.dt * found
+
+    def bend(self) -> float:
+        """The same for the departure from the trend."""
+        found = 0.0
+        for i, place in enumerate(self._pressures):
+            found = max(found, abs(self._rate(place) - self._trend[i]))
+        return self.equations.dt * found
+
+    def accept(self) -> None:
+        self.equations.end()
+        self._dt = self.equations.dt
+        self._solution[:] = self.tried
+        for i, place in enumerate(self._pressures):
+            self._trend[i] = self._rate(place)
+
+    def measure_heats(self) -> None:
+        """With what each exchanger stored."""
+        values = self.equations.values
+        for line in self.lines:
+            line.passage.heat = (
+                values[line.m_out] * values[line.h_out] - values[line.m_in] * values[line.h_in]
+            )
+        for line, port, before in self._contents:
+            energy, h_back_out, h_back_in = before
+            m_in, m_out = values[line.m_in], values[line.m_out]
+            h_in = values[line.h_in] if m_in >= 0.0 else h_back_out
+            h_out = values[line.h_out] if m_out >= 0.0 else h_back_in
+            line.passage.heat = (port.get()[0] - energy) / self._dt + m_out * h_out - m_in * h_in
+
+
+def _taken(piping: Piping, network: StoringNetwork, index: Mapping[Slot, int]) -> list[_Taken]:
+    """Where each slot's value stands in the parts. One that stores knows best, and at its inlet."""
+    storing, names = [path for path in network.paths if stores(piping.cycle, path)], dict[Slot, str]()
+    others: list[Path] = [path for path in network.paths if path not in storing]
+    for path in others + storing:
+        names[path.m_flow] = names[path.m_out] = f"{path.name}.m_flow"
+        names[path.h_out] = names[network.nodes[path.p_out].h] = f"{path.name}.h_out"
+        names[path.p_out] = f"{path.part}.ref.p_out" if path.stream.draws else f"{path.name}.p_out"
+    for path in storing:
+        names |= {path.p_in: f"{path.name}.p_in", path.h_in: f"{path.name}.h_in"}
+    return [_Taken(index[slot], Alone(piping.values.port(name))) for slot, name in names.items()]

@@ -1,260 +1,320 @@
 """One trip round the parts of a mode that stores: from a guess at the unknowns to how far they miss."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..component import Component, Port
-from ..declared import Declared
-from ..solver.holds import ENTHALPY, RELATIVE, actuator_of, gauge_of, latent_heat, scale_of, vapour_enthalpy
+from ..blocks import Block
+from ..component import Alone, Port
+from ..piping import Piping
+from ..readings import Reading
+from ..solver.equations import Inflow, total
+from ..solver.holds import ENTHALPY, RELATIVE, latent_heat, targets_of
+from ..solver.linear import all_finite
 from ..solver.network import Network, Path, Slot
-from .holds import Controller
+from ..solver.trials import Equations
+from .backflow import TRACE, Behind, behind, lets_back
+from .holds import Controller, Integral
 from .network import Node, Stage, StoringNetwork, stores
 
 _RESPONSE = 1.0  # s; in shorter steps a pressure's unknown is its rate of change
-_TRACE = 1e-9  # kg/s; weighs the streams at a junction when nothing flows
 _TRICKLE = 0.02  # noticeable flows
 _SEEPAGE = 1e-3  # noticeable flows for a noticeable change of pressure, where nothing else would settle it
 
 
-class Sizes(NamedTuple):
-    """Of the circuit that a stream belongs to."""
+class Inventory:
+    """Of the streams that share a charge."""
 
-    number: int
-    flow: float  # kg/s, the usual one
     horizon: float  # s; a miss that lasts this long is a small part of the charge
+    owed: float  # kg that earlier steps left unbalanced
+    lost: float  # kg/s at its junctions, in the last trip
+
+    def __init__(self, flow: float, horizon: float) -> None:
+        self.flow, self.horizon = flow, horizon  # the usual flow
+        self.owed = self.lost = 0.0
 
 
-class Step(NamedTuple):
-    """What holds throughout a step."""
+class Unknown(NamedTuple):
+    place: int
+    is_pressure: bool
+    cushioned: bool
 
-    time: float
-    dt: float
-    setpoints: Mapping[str, float]
-    fixed: Mapping[str, float]  # held inputs that their controllers do not move now
-    integrals: Mapping[str, float]  # by set point
-    shut: Collection[str]  # machines
-    owed: Sequence[float]  # kg/s that each circuit gets back of what earlier steps left unbalanced
+
+class _Flows(NamedTuple):
+    """At a junction."""
+
+    arriving: Sequence[int]
+    leaving: Sequence[int]
+
+    def surplus(self, values: Sequence[float]) -> float:
+        return total(values, self.arriving) - total(values, self.leaving)
+
+
+class _Derived(NamedTuple):
+    place: int
+    others: _Flows
+
+
+class _Output(NamedTuple):
+    place: int
+    checked: bool  # it is a pressure that is known already
+
+
+class _Through(NamedTuple):
+    """A stream that stores nothing."""
+
+    m_in: int
+    m_out: int
+
+
+class _Outlet(NamedTuple):
+    machine: int  # that a junction's stream leaves through
+    drives: int  # the compressors and pumps of its circuit
+
+
+class _Mix(NamedTuple):
+    place: int
+    checked: bool
+    streams: Sequence[Inflow]
+    returning: Sequence[int]
+    outlets: Sequence[_Outlet]
 
 
 class _Call(NamedTuple):
     """A stage, with places in `values` for its slots."""
 
-    derived: list[tuple[int, list[int], list[int]]]  # a flow, and the others that arrive and leave
-    part: Component
+    derived: Sequence[_Derived]
+    block: Block
+    machine: int
     inputs: Port
-    sources: list[int]
-    forward_only: list[int]  # of the inputs, the flows of parts that store nothing
+    sources: Sequence[int]
+    given: list[float]
+    forward_only: Sequence[int]  # of the inputs, the flows of parts that store nothing
     outputs: Port
-    targets: list[tuple[int, bool]]  # and whether it is a pressure that is known already
-    through: list[tuple[int, int]]  # flows in and out of streams that store nothing
-    mixes: list[tuple[int, bool, list[tuple[int, int]], list[int]]]
+    targets: Sequence[_Output]
+    through: Sequence[_Through]
+    mixes: Sequence[_Mix]
 
 
-class StoringEquations:
+class _Balance(NamedTuple):
+    flows: _Flows
+    scale: float
+    inventory: Inventory
+    for_all: bool  # it gives way to the balance of its whole circuit
+    loose: int  # the place of its pressure, if nothing cushions that; else -1
+
+
+class _Held(NamedTuple):
+    """What would flow back out of an inlet."""
+
+    enthalpy: Reading
+    m_in: int
+    h_in: int  # -1 unless the inlet is shut
+
+
+class _Back(NamedTuple):
+    port: Port
+    behind: Behind
+
+
+class StoringEquations(Equations):
     """The unknowns are changes since the last step, and then the inputs that holds move."""
 
-    SAVED = ("values",)
+    unknowns: Sequence[Unknown]
+    controllers: Sequence[Controller]
+    _off: int  # machines
+    _scales: Sequence[float]
+    _calls: Sequence[_Call]
+    _balances: Sequence[_Balance]
+    _held: Sequence[_Held]
+    _backs: Sequence[_Back]
+    _returning: list[float]  # at the place of each inflow
+    _arrived: list[float]  # at each junction whose enthalpy is an unknown
 
     def __init__(
         self,
-        cycle: Declared,
+        piping: Piping,
         mode: Network,
         network: StoringNetwork,
-        parts: Mapping[str, Component],
-        circuits: Mapping[str, Sizes],
+        inventories: Mapping[str, Inventory],
+        integrals: Mapping[str, Integral],
     ) -> None:
-        self._cycle, self._network, self._parts = cycle, network, parts
-        slots = {
-            slot: path
-            for path in network.paths
-            for slot in (path.p_in, path.h_in, path.m_flow, path.p_out, path.h_out, path.m_out)
-        }
+        """`inventories` are by stream, and `integrals` by set point."""
+        paths, cycle, port = network.paths, piping.cycle, piping.values.port
+        slots = {s: p for p in paths for s in (p.p_in, p.h_in, p.m_flow, p.p_out, p.h_out, p.m_out)}
         slots |= {node.h: (node.arriving + node.leaving)[0] for node in network.nodes.values()}
-        self.index = index = {slot: i for i, slot in enumerate(slots)}
-        self.values = [0.0] * len(slots)  # as the last trip left them
-        self.before = list(self.values)  # as the last step did
-        self.statuses: dict[str, int] = {}
-        self.errors: dict[str, tuple[float, str]] = {}  # of each hold, and any limit that its input is at
-        self.integrals: dict[str, float] = {}  # at the end of the step
-        self._returning: dict[int, float] = {}  # the enthalpy that would flow back out of each inlet
-        self._arrived: dict[int, float] = {}  # at each junction whose enthalpy is an unknown
-        self._still: set[int] = set()  # those with no driven flow in this step
-        self._circuits = circuits
-        self._drives = [
-            (path.part, circuits[path.name].number)
-            for path in network.paths
-            if cycle.kinds[path.part].compresses or cycle.kinds[path.part].pumps
-        ]
+        super().__init__(list(slots))
+        self._piping, self._off, index = piping, 0, self.index
+        self._returning, self._arrived = list(self.values), list(self.values)
+        drives = [path for path in paths if cycle.kinds[path.part].compresses or cycle.kinds[path.part].pumps]
+        self._drives = {
+            path.name: piping.bits(d.part for d in drives if inventories[d.name] is inventories[path.name])
+            for path in paths
+        }
 
         def noticeable(slot: Slot, path: Path) -> float:
             if slot.quantity == "h":
                 return ENTHALPY * latent_heat(cycle.refrigerant_of(path.part, path.stream.prefix))
-            return RELATIVE[slot.quantity] * (circuits[path.name].flow if slot.quantity == "m" else 1.0)
+            return RELATIVE[slot.quantity] * (inventories[path.name].flow if slot.quantity == "m" else 1.0)
 
         self._scales = [noticeable(slot, path) for slot, path in slots.items()]
-        self._unknowns = [(index[s], s.quantity == "p", s in network.cushioned) for s in network.unknowns]
+        self.unknowns = [
+            Unknown(index[s], s.quantity == "p", s in network.cushioned) for s in network.unknowns
+        ]
         self._calls = [self._call(stage) for stage in network.stages]
         self._backs = [
-            (path, parts[path.part].port(f"{path.stream.prefix}.h_back_in"))
-            for path in network.paths
-            if stores(cycle, path) or self._lets_back(path)
+            _Back(port(f"{path.name}.h_back_in"), behind(cycle, network, index, path))
+            for path in paths
+            if stores(cycle, path) or lets_back(cycle, path)
         ]
-        self._h_vapour = {
-            path.name: vapour_enthalpy(cycle.refrigerant_of(path.part, path.stream.prefix))
-            for path in network.paths
-        }
-        self._back_ports = {
-            path.name: parts[path.part].port(f"{path.stream.prefix}.h_back_out")
-            for path in network.paths
+        self._held = [
+            _Held(
+                Alone(port(f"{path.name}.h_back_out")),
+                index[path.m_flow],
+                -1 if network.nodes[path.p_in].arriving else index[path.h_in],
+            )
+            for path in paths
             if stores(cycle, path)
-        }
+        ]
         # One junction's balance gives way to that of its whole circuit, and so takes what is owed. A suction
         # side always can, as it is never full of liquid.
-        suction = {path.p_in for path in network.paths if cycle.kinds[path.part].compresses}
-        self._balances, paid = [], set()
+        suction = {path.p_in for path in paths if cycle.kinds[path.part].compresses}
+        self._balances = balances = list[_Balance]()
         for node in sorted(
             network.balances, key=lambda n: (n.p not in network.cushioned, n.p not in suction)
         ):
-            circuit = circuits[slots[node.p].name]
-            loose = None if node.p in network.cushioned else index[node.p]
-            self._balances.append((*self._flows_at(node), circuit, circuit not in paid, loose))
-            paid.add(circuit)
+            flows, inventory = self._flows_at(node), inventories[slots[node.p].name]
+            for_all = all(other.inventory is not inventory for other in balances)
+            scale, loose = self._scales[(flows.arriving or flows.leaving)[0]], node.p not in network.cushioned
+            balances.append(_Balance(flows, scale, inventory, for_all, index[node.p] if loose else -1))
 
-        self.holds = [hold for hold in mode.holds if hold.by]
+        holds = [hold for hold in mode.holds if hold.by]
+        self.targets = targets_of(piping, mode, holds, len(self.unknowns))
         self.controllers = [
-            Controller(actuator_of(cycle, parts, hold, len(self._unknowns) + i), 1.0 if hold.direct else -1.0)
-            for i, hold in enumerate(self.holds)
+            Controller(piping, mode, hold, target, integrals[hold.setpoint])
+            for hold, target in zip(holds, self.targets, strict=True)
         ]
-        self._gauges = [(gauge_of(cycle, mode, parts, h.target), scale_of(cycle, h)) for h in self.holds]
+
+    def begin(self, time: float, off: int) -> None:
+        self.time, self._off = time, off
+        self.before[:] = self.values
+        for enthalpy, m_in, h_in in self._held:
+            self._returning[m_in] = enthalpy.get()
+            if h_in >= 0:
+                self.values[h_in] = self._returning[m_in]
+        for back in self._backs:
+            back.port.put(back.behind.enthalpy(self.values, self._returning))
+        for controller in self.controllers:
+            controller.begin(off)
 
     def end(self) -> None:
         """After a step that is kept."""
-        for i, h in self._arrived.items():
-            self.values[i] = h
+        for call in self._calls:
+            for mix in call.mixes:
+                if mix.checked:
+                    self.values[mix.place] = self._arrived[mix.place]
+        for controller in self.controllers:
+            controller.end()
 
-    def begin(self, shut: Collection[str]) -> None:
-        """Before a step. What flows backwards in it has the enthalpy that it had at its start."""
-        self.before, index = list(self.values), self.index
-        nodes = self._network.nodes.values()
-        driven = {number for part, number in self._drives if part not in shut}
-        self._still = {
-            index[node.h]
-            for node in nodes
-            if all(
-                path.part in shut or self._circuits[path.name].number not in driven for path in node.leaving
-            )
-        }
-        held = {name: port.get()[0] for name, port in self._back_ports.items()}
-        for path in self._network.paths:
-            if path.name in held:
-                self._returning[index[path.m_flow]] = held[path.name]
-                if not self._network.nodes[path.p_in].arriving:
-                    self.values[index[path.h_in]] = held[path.name]
-        for path, port in self._backs:
-            port.set([self._behind(path, held, ())])
-
-    def _behind(self, path: Path, held: Mapping[str, float], passed: tuple[Path, ...]) -> float:
-        """The enthalpy that would enter the outlet of `path`."""
-        node, values, index = self._network.nodes[path.p_out], self.values, self.index
-        # If nothing can flow back, only a trial does; cold liquid would put a cliff in the solver's way.
-        offers = [(_TRACE**3, max(values[index[path.h_out]], self._h_vapour[path.name]))]
-        for other in node.arriving:
-            if other is not path:
-                offers.append((max(values[index[other.m_out]], 0.0) + _TRACE**2, values[index[other.h_out]]))
-        for other in node.leaving:
-            weight = max(-values[index[other.m_flow]], 0.0) + _TRACE
-            if other.name in held:
-                offers.append((weight, held[other.name]))
-            elif other not in passed and (not other.stream.sets_flow or self._lets_back(other)):
-                offers.append((weight, self._behind(other, held, (*passed, other))))
-        return _mixed(offers)
-
-    def _lets_back(self, path: Path) -> bool:
-        return bool(self._cycle.values[path.part].get(f"{path.stream.prefix}.backflow"))
-
-    def misses(self, x: list[float], now: Step) -> list[float] | None:
-        """Step each FMU once from the guess `x`. None where one of them refuses."""
-        values, before, scales, misses = self.values, self.before, self._scales, []
-        time, dt, setpoints, fixed, integrals, shut, owed = now
-        brief, still = briefness(dt), self._still
-        for (i, is_pressure, cushioned), change in zip(self._unknowns, x, strict=False):
+    def misses(self, x: list[float], misses: list[float]) -> bool:
+        values, before, scales, count = self.values, self.before, self._scales, 0
+        brief = briefness(self.dt)
+        for i, (place, is_pressure, cushioned) in enumerate(self.unknowns):
             if is_pressure:
-                values[i] = before[i] * math.exp(min(change * scales[i] * (brief if cushioned else 1.0), 9.0))
+                growth = x[i] * scales[place] * (brief if cushioned else 1.0)
+                values[place] = before[place] * math.exp(min(growth, 9.0))
             else:
-                values[i] = before[i] + change * scales[i]
-        for (name, port, (low, high), span, _, unknown), _ in self.controllers:
-            port.set([fixed.get(name, min(max(x[unknown] * span, low), high))])
+                values[place] = before[place] + x[i] * scales[place]
+        for controller in self.controllers:
+            controller.actuator.port.put(
+                controller.fixed if controller.waits else controller.actuator.value_at(x)
+            )
 
-        for derived, part, inputs, sources, forward_only, outputs, targets, through, mixes in self._calls:
-            for i, arriving, leaving in derived:
-                values[i] = _surplus(values, arriving, leaving)
-            given = [values[i] for i in sources]
-            for place in forward_only:
-                given[place] = max(given[place], 0.0)
-            inputs.set(given)
-            status = self.statuses[part.name] = part.step(time, dt)
-            if status >= 2:
-                return None
-            for (i, checked), value in zip(targets, outputs.get(), strict=True):
+        for call in self._calls:
+            if not self._step(call):
+                return False
+            found = call.outputs.get()
+            for i, (place, checked) in enumerate(call.targets):
                 if checked:
-                    misses.append((value / values[i] - 1.0) / (scales[i] * brief))
+                    misses[count] = (found[i] / values[place] - 1.0) / (scales[place] * brief)
+                    count += 1
                 else:
-                    values[i] = value
-            for m_in, m_out in through:
-                values[m_in] = values[m_out] = 0.0 if part.name in shut else values[m_in]
-            for i, checked, streams, returning in mixes:
-                if len(streams) == 1 and not returning:
-                    mixed = values[streams[0][1]]
+                    values[place] = found[i]
+            for m_in, m_out in call.through:
+                values[m_in] = values[m_out] = 0.0 if self._off & call.machine else values[m_in]
+            for mix in call.mixes:
+                if mix.checked:
+                    misses[count] = self._miss_of(mix)
+                    count += 1
                 else:
-                    offers = [(max(values[m], 0.0) + _TRACE, values[h]) for m, h in streams]
-                    offers += [(max(-before[m], 0.0), self._returning[m]) for m in returning]
-                    mixed = _mixed(offers)
-                if checked:
-                    # With no flow an outlet's enthalpy is fitful and of no account, so it may lag a step.
-                    flow = 0.0 if i in still else sum(max(values[m], 0.0) for m, _ in streams)
-                    lagging = 1.0 / (1.0 + (flow / (_TRICKLE * scales[streams[0][0]])) ** 2)
-                    misses.append((mixed + lagging * (before[i] - mixed) - values[i]) / scales[i])
-                    self._arrived[i] = mixed
-                else:
-                    values[i] = mixed
-        lost = self.unbalanced(len(owed))
-        for arriving, leaving, circuit, for_all, loose in self._balances:
-            scale = scales[(arriving or leaving)[0]]
-            if for_all:  # this keeps the charge, so in a long step it counts as a mass
-                surplus = lost[circuit.number] + owed[circuit.number]
-                misses.append(surplus / scale * (1.0 + dt / circuit.horizon))
+                    values[mix.place] = self._mixed(mix)
+        self._miss_balances(misses, count)
+        for i, controller in enumerate(self.controllers):
+            misses[count + len(self._balances) + i] = controller.miss(x, self.dt)
+        return all_finite(misses)
+
+    def _step(self, call: _Call) -> bool:
+        values, given = self.values, call.given
+        for place, others in call.derived:
+            values[place] = others.surplus(values)
+        for i, place in enumerate(call.sources):
+            given[i] = values[place]
+        for i in call.forward_only:
+            given[i] = max(given[i], 0.0)
+        call.inputs.set(given)
+        return call.block.step(self.time, self.dt) < 2
+
+    def _mixed(self, mix: _Mix) -> float:
+        values = self.values
+        if len(mix.streams) == 1 and not mix.returning:
+            return values[mix.streams[0].h]
+        flow = carried = 0.0
+        for m, h in mix.streams:
+            weight = max(values[m], 0.0) + TRACE
+            flow, carried = flow + weight, carried + weight * values[h]
+        for m in mix.returning:
+            weight = max(-self.before[m], 0.0)
+            flow, carried = flow + weight, carried + weight * self._returning[m]
+        return carried / flow
+
+    def _miss_of(self, mix: _Mix) -> float:
+        """With no flow an outlet's enthalpy is fitful and of no account, so it may lag a step."""
+        flow, driven, place = 0.0, False, mix.place
+        for machine, drives in mix.outlets:
+            driven = driven or (not self._off & machine and drives & ~self._off != 0)
+        if driven:
+            for stream in mix.streams:
+                flow += max(self.values[stream.m], 0.0)
+        trickles = flow / (_TRICKLE * self._scales[mix.streams[0].m])
+        lagging = 1.0 / (1.0 + trickles * trickles)
+        mixed = self._arrived[place] = self._mixed(mix)
+        return (mixed + lagging * (self.before[place] - mixed) - self.values[place]) / self._scales[place]
+
+    def _miss_balances(self, misses: list[float], first: int) -> None:
+        values, dt = self.values, self.dt
+        for balance in self._balances:
+            balance.inventory.lost = 0.0
+        for i, balance in enumerate(self._balances):
+            misses[first + i] = balance.flows.surplus(values)
+            balance.inventory.lost += misses[first + i]
+        for i, balance in enumerate(self._balances):
+            inventory, loose = balance.inventory, balance.loose
+            if balance.for_all:  # this keeps the charge, so in a long step it counts as a mass
+                surplus = inventory.lost + inventory.owed / max(dt, inventory.horizon)
+                misses[first + i] = surplus / balance.scale * (1.0 + dt / inventory.horizon)
                 continue
-            miss = _surplus(values, arriving, leaving) / scale
-            if loose is not None:
-                miss -= _SEEPAGE * math.log(values[loose] / before[loose]) / scales[loose]
-            misses.append(miss)
-        self.errors, self.integrals = {}, {}
-        for hold, controller, (gauge, scale) in zip(self.holds, self.controllers, self._gauges, strict=True):
-            name, _, (low, high), span, _, unknown = controller.actuator
-            if name in fixed:
-                wanted = fixed[name]
-            else:
-                error = (gauge() - setpoints[hold.setpoint]) / scale
-                wanted, self.integrals[hold.setpoint] = controller.output(integrals[hold.setpoint], error, dt)
-                limit = "lower" if wanted <= low else "upper" if wanted >= high else ""
-                self.errors[hold.setpoint] = error, limit
-            misses.append(x[unknown] - wanted / span)
-        return misses if all(map(math.isfinite, misses)) else None
+            misses[first + i] /= balance.scale
+            if loose >= 0:
+                misses[first + i] -= (
+                    _SEEPAGE * math.log(values[loose] / self.before[loose]) / self._scales[loose]
+                )
 
-    def unbalanced(self, count: int) -> list[float]:
-        """For each of `count` circuits, the flow that the last trip lost at its junctions."""
-        values, lost = self.values, [0.0] * count
-        for arriving, leaving, circuit, _, _ in self._balances:
-            lost[circuit.number] += _surplus(values, arriving, leaving)
-        return lost
-
-    def _flows_at(self, node: Node, but: Slot | None = None) -> tuple[list[int], list[int]]:
+    def _flows_at(self, node: Node, but: Slot | None = None) -> _Flows:
         leaving = [self.index[path.m_flow] for path in node.leaving if path.m_flow != but]
-        return [self.index[path.m_out] for path in node.arriving], leaving
+        return _Flows([self.index[path.m_out] for path in node.arriving], leaving)
 
     def _call(self, stage: Stage) -> _Call:
-        part, index, cycle = self._parts[stage.part], self.index, self._cycle
+        piped, index, cycle = self._piping.piped[stage.part], self.index, self._piping.cycle
         inputs, sources, forward_only, outputs, targets, through = [], list[Slot](), [], [], [], []
         for path in stage.paths:
             prefix, machine = path.stream.prefix, path.stream.sets_flow
@@ -266,40 +326,31 @@ class StoringEquations:
                 outputs.append(f"{prefix}.m_flow_out")
                 targets.append(path.m_out)
             else:
-                through.append((index[path.m_flow], index[path.m_out]))
+                through.append(_Through(index[path.m_flow], index[path.m_out]))
                 forward_only += [] if machine or path.stream.draws else [len(sources) - 1]
         return _Call(
-            [(index[slot], *self._flows_at(node, but=slot)) for slot, node in stage.derived],
-            part,
-            part.port(*inputs),
+            [_Derived(index[slot], self._flows_at(node, but=slot)) for slot, node in stage.derived],
+            piped.block,
+            piped.bit,
+            piped.block.part.port(*inputs),
             [index[slot] for slot in sources],
+            [0.0] * len(sources),
             forward_only,
-            part.port(*outputs),
-            [(index[slot], slot in stage.checked) for slot in targets],
+            piped.block.part.port(*outputs),
+            [_Output(index[slot], slot in stage.checked) for slot in targets],
             through,
-            [
-                (
-                    index[node.h],
-                    node.h in stage.checked,
-                    [(index[path.m_out], index[path.h_out]) for path in node.arriving],
-                    [
-                        index[path.m_flow]
-                        for path in node.leaving
-                        if len(node.leaving) > 1 and stores(cycle, path)
-                    ],
-                )
-                for node in stage.mixes
-            ],
+            [self._mix(node, node.h in stage.checked) for node in stage.mixes],
         )
 
-
-def _surplus(values: list[float], arriving: list[int], leaving: list[int]) -> float:
-    return sum(values[i] for i in arriving) - sum(values[i] for i in leaving)
-
-
-def _mixed(offers: list[tuple[float, float]]) -> float:
-    """The enthalpy of streams that meet, each given as a flow and an enthalpy."""
-    return sum(m * h for m, h in offers) / sum(m for m, _ in offers)
+    def _mix(self, node: Node, checked: bool) -> _Mix:
+        index, piping = self.index, self._piping
+        return _Mix(
+            index[node.h],
+            checked,
+            [Inflow(index[path.m_out], index[path.h_out]) for path in node.arriving],
+            [index[p.m_flow] for p in node.leaving if len(node.leaving) > 1 and stores(piping.cycle, p)],
+            [_Outlet(piping.piped[path.part].bit, self._drives[path.name]) for path in node.leaving],
+        )
 
 
 def briefness(dt: float) -> float:

@@ -1,17 +1,21 @@
 """Steps the components that carry refrigerant when they store it, and chooses the length of the step."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from ..accessories import is_valve, stores_heat
 from ..declared import NORMAL
-from ..refrigerant_side import RefrigerantSide
+from ..piping import Flows, Piping
+from ..readings import Choice, Flag, Reading, Sum, Value, smallest
+from ..refrigerant_side import ByMachines, RefrigerantSide
 from ..saving import put_back, stored
+from ..solver.layout import still_flowing
 from ..solver.network import Network, Path
-from ..variables import Variables
 from .circuit import StoringCircuit
-from .equations import Sizes, Step
+from .equations import Inventory
+from .holds import Integral
 from .network import circuits, stores
 
 # A step is as long as these allow. Implicit Euler errs by half of a pressure's departure from its trend.
@@ -37,185 +41,229 @@ class Start(NamedTuple):
     running: bool = True
 
 
+class _Moving(NamedTuple):
+    off: int  # the machines that pass nothing
+    flows: Flows  # the streams that count as running
+
+
+class _Solenoid(NamedTuple):
+    machine: int
+    shut: Flag
+
+
 class StoringSide(RefrigerantSide):
     """Every stream takes part in every step, so the gauges always read what the parts hold."""
 
     SAVED: ClassVar = {
         "mode": "mode",
         "flowing": "flowing",
-        "shut": "_off",
-        "max_step": "_max_step",
-        "integrals": "_integrals",
+        "shut": "_shut",
+        "max_step": "max_step",
+        "integrals": "_plain_integrals",
         "owed": "_owed",
         "stalls": "_stalls",
         "circuits": "_states",
     }
 
-    def __init__(self, values: Variables, networks: dict[str, Network], start: Start) -> None:
-        self._off: list[str] = []  # the machines that were shut in the last step
-        super().__init__(values, networks)
-        cycle, self._loops = values.cycle, circuits(networks)
-        self._masses = [[f"{p.name}.mass" for p in loop if stores(cycle, p)] for loop in self._loops]
-        self._sizes = [
-            Sizes(i, flow, min(_SHARE_OF_TURNOVER * charge / flow, _LONGEST_HORIZON))
-            for i, (flow, charge) in enumerate(zip(start.flows, self.charges(), strict=True))
+    _circuits: Sequence[StoringCircuit]  # by mode
+    _moving: Sequence[Mapping[int, _Moving]]  # the same
+    _inventories: Sequence[Inventory]
+    _solenoids: Sequence[_Solenoid]
+    _limits: Sequence[Reading]
+    _off: int  # in the last step
+    _entered: int  # the mode of that step
+    _stalls: float
+    _suspended: bool  # a search ran out of its allowance, and goes on in the next step
+    _least: float  # the miss of the best attempt that failed in this step, as a mass; and of that attempt:
+    _least_dt: float
+    _least_at: Sequence[list[float]]  # by mode
+
+    def __init__(self, piping: Piping, networks: dict[str, Network], start: Start) -> None:
+        super().__init__(piping, networks)
+        cycle, values, loops = piping.cycle, piping.values, circuits(networks)
+        self.charges = [
+            Sum([values.cell(f"{p.name}.mass") for p in loop if stores(cycle, p)]) for loop in loops
         ]
-        self._by_mode: dict[str, StoringCircuit] = {}
-        self._integrals: dict[str, float] = {}  # of the holds' controllers, by set point
-        self._owed = [0.0] * len(self._loops)  # kg
-        self._max_step, self._stalls = _AFTER_SWITCHING, 0.0
+        self._inventories = [
+            Inventory(flow, min(_SHARE_OF_TURNOVER * charge.get() / flow, _LONGEST_HORIZON))
+            for flow, charge in zip(start.flows, self.charges, strict=True)
+        ]
+        shares = {path.name: own for own, loop in zip(self._inventories, loops, strict=True) for path in loop}
+        self._integrals = {setpoint: Integral() for setpoint in piping.setpoints}
+        self._circuits = [
+            StoringCircuit(piping, networks, mode, shares, self._integrals) for mode in networks
+        ]
+        self._moving = [ByMachines(partial(self._what_moves, network)) for network in networks.values()]
         self._limits = [
-            f"{part}.max_step" for part in self._piped if cycle.kinds[part].has("max_step", "output")
+            values.cell(f"{p}.max_step") for p in piping.piped if cycle.kinds[p].has("max_step", "output")
         ]
-        self._moving: dict[tuple[str, frozenset[str]], tuple[list[str], list[str]]] = {}
-        self.mode, self._entered = start.mode, ""
+        owners = {
+            path.part: charge
+            for loop, charge in zip(loops[::-1], self.charges[::-1], strict=True)
+            for path in loop
+        }
+        self._fit_charges(lambda part: owners.get(part) or Value(0.0))
+        self._solenoids = solenoids = list[_Solenoid]()
+        for part, piped in piping.piped.items():  # a valve's FMU does not know of its solenoid
+            if piped.bit and cycle.is_fmu_variable(f"{part}.ref.m_flow"):
+                solenoids.append(_Solenoid(piped.bit, Flag()))
+                flow = values.cell(f"{part}.ref.m_flow")
+                flow.source = Choice(solenoids[-1].shut, Value(0.0), flow.source)
+        self._least_at = [list(circuit.best) for circuit in self._circuits]
+        self._least = self._least_dt = self._stalls = 0.0
+        self._suspended = False
+        self._off, self._entered, self.max_step, self.mode = 0, -1, _AFTER_SWITCHING, start.mode
         self.flowing = [path.name for path in networks[start.mode].paths] if start.running else []
-        self._show(self.flowing)
 
     @property
-    def max_step(self) -> float:
-        return self._max_step
+    def _shut(self) -> list[str]:
+        return sorted(self.piping.names(self._off))
+
+    @_shut.setter
+    def _shut(self, parts: list[str]) -> None:
+        self._switch_off(self.piping.bits(parts))
 
     @property
-    def next_event(self) -> float:
-        return min(map(self._values.__getitem__, self._limits), default=math.inf)
+    def _plain_integrals(self) -> dict[str, float]:
+        return {name: integral.value for name, integral in self._integrals.items() if integral.known}
+
+    @_plain_integrals.setter
+    def _plain_integrals(self, known: Mapping[str, float]) -> None:
+        for name, integral in self._integrals.items():
+            integral.known, integral.value = name in known, known.get(name, 0.0)
+
+    @property
+    def _owed(self) -> list[float]:
+        return [inventory.owed for inventory in self._inventories]
+
+    @_owed.setter
+    def _owed(self, masses: list[float]) -> None:
+        for inventory, mass in zip(self._inventories, masses, strict=True):
+            inventory.owed = mass
 
     @property
     def _states(self) -> dict[str, Any]:
-        return {self._entered: stored(self._by_mode[self._entered])} if self._entered else {}
+        entered = self._entered
+        return {list(self.networks)[entered]: stored(self._circuits[entered])} if entered >= 0 else {}
 
     @_states.setter
     def _states(self, state: Mapping[str, Any]) -> None:
-        self._entered = next(iter(state), "")
+        self._entered, self._suspended = -1, False
         for mode, circuit in state.items():
-            put_back(self._circuit_of(mode), circuit)
+            self._entered = list(self.networks).index(mode)
+            put_back(self._circuits[self._entered], circuit)
 
-    def _circuit_of(self, mode: str) -> StoringCircuit:
-        if mode not in self._by_mode:
-            values = self._values
-            sizes = {path.name: own for own in self._sizes for path in self._loops[own.number]}
-            self._by_mode[mode] = StoringCircuit(values.cycle, self.networks, mode, values.parts, sizes)
-        return self._by_mode[mode]
+    def foresee(self, mode: int, off: int) -> None:
+        self._moving[mode][off]
 
-    def charges(self) -> list[float]:
-        """Of each circuit, as its parts report them."""
-        return [sum(map(self._values.__getitem__, names)) for names in self._masses]
+    def _what_moves(self, network: Network, off: int) -> _Moving:
+        """A compressor may run against shut valves. It stops with a stage that it depends on."""
+        cycle, kinds, names = self.piping.cycle, self.piping.cycle.kinds, self.piping.names(off)
+        fed = still_flowing(cycle, network, names)
+        driven = still_flowing(cycle, network, [part for part in names if not is_valve(kinds[part])])
+        stalled = (path.part for path in network.paths if kinds[path.part].compresses and path not in driven)
 
-    def _charge(self, part: str) -> float:
-        own = next((i for i, loop in enumerate(self._loops) if any(p.part == part for p in loop)), None)
-        return 0.0 if own is None else self.charges()[own]
+        def runs(path: Path) -> bool:
+            kind = kinds[path.part]
+            return path in (fed if is_valve(kind) or stores_heat(kind) else driven)
 
-    def _gauges_at(self, flowing: list[str]) -> dict[str, Callable[[], float]]:
-        """A valve's FMU does not know of its solenoid."""
-        names = (f"{part}.ref.m_flow" for part in self._off)
-        return {name: float for name in names if self._values.cycle.is_fmu_variable(name)}
+        running = [path.name for path in network.paths if runs(path)]
+        return _Moving(off | self.piping.bits(stalled), self.piping.flows(running))
 
-    def _situation(self, flowing: list[str]) -> tuple[str, ...]:
-        return (*flowing, *self._off)
+    def next_event(self) -> float:
+        return smallest(self._limits)
 
-    def step(self, time: float, dt: float, mode: str) -> bool:
-        """Takes `dt` or less, and leaves that in `taken`. If the flows do not balance, nothing steps."""
-        circuit, self.mode = self._circuit_of(mode), mode
-        if mode != self._turned_for:
-            self._turn(mode)
-        off, self.flowing = self._what_moves(mode, frozenset(self._switched_off(mode)[0]))
+    def _switch_off(self, off: int) -> None:
+        self._off = off
+        for machine, shut in self._solenoids:
+            shut.on = off & machine != 0
+
+    def step(self, time: float, dt: float, mode: int) -> bool:
+        """If the flows do not balance, or have yet to, nothing steps."""
+        asked = self._enter(mode)
+        circuit = self._circuits[mode]
+        off, flows = self._moving[mode][asked]
         if mode != self._entered:
             circuit.enter()
         if mode != self._entered or off != self._off:
-            dt = self._max_step = min(dt, _AFTER_SWITCHING)
-        self._entered, self._off = mode, off
+            dt = self.max_step = min(dt, _AFTER_SWITCHING)
+            self._suspended = False
+        self._entered = mode
+        self._switch_off(off)
+        self._show(flows)
 
-        stopped = [(port, port.get()) for part, port in self._speeds.items() if part in off]
-        for port, _ in stopped:
-            port.set([0.0])
-        circuit.begin(off)
-        closed = self._balance(circuit, time, dt)
-        for port, asked in stopped:
-            port.set(asked)
-        self.circuit = circuit if closed else None
-        self.statuses = dict(circuit.equations.statuses) if closed else {}
-        for part in self._piped:
-            if part not in circuit.stepped:
-                self._idle(part, time, self.taken)
-        self._note_driven([path.part for path in circuit.network.paths if path.part not in off])
-        self._show(self.flowing)
-        return closed
+        for piped in self._piped:
+            if off & piped.bit:
+                piped.stop()
+        circuit.begin(time, off)
+        closed = self._balance(circuit, dt)
+        self._mark_stepped(circuit)
+        for piped in self._piped:
+            if off & piped.bit:
+                piped.restart()
+            if not piped.stepped:
+                piped.idle(time, self.taken)
+            elif not closed:
+                piped.block.status = 0
+        for compressor in self.compressors:
+            compressor.note_driven(compressor.piped.stepped and not off & compressor.piped.bit)
+        if not self._suspended:
+            self._conclude(circuit if closed else None, flows)
+        return closed or self._suspended
 
-    def _what_moves(self, mode: str, off: frozenset[str]) -> tuple[list[str], list[str]]:
-        """The machines that pass nothing, and the streams that count as running.
-
-        A compressor may run against shut valves. It stops with a stage that it depends on, as it does
-        without storage.
-        """
-        if (mode, off) not in self._moving:
-            kinds = self._values.cycle.kinds
-            _, fed = self._circuits.flowing(mode, off)
-            _, driven = self._circuits.flowing(mode, frozenset(p for p in off if not is_valve(kinds[p])))
-            paths = self.networks[mode].paths
-            stalled = {path.part for path in paths if kinds[path.part].compresses and path not in driven}
-
-            def runs(path: Path) -> bool:
-                kind = kinds[path.part]
-                return path in (fed if is_valve(kind) or stores_heat(kind) else driven)
-
-            self._moving[mode, off] = sorted(off | stalled), [path.name for path in paths if runs(path)]
-        return self._moving[mode, off]
-
-    def _fixed_inputs(self, circuit: StoringCircuit) -> dict[str, float]:
-        """A hold's controller waits where it is while a command has its input, or nothing flows."""
-        values, network, fixed = self._values, circuit.network, {}
-        for hold, (actuator, _) in zip(circuit.equations.holds, circuit.equations.controllers, strict=True):
-            name = actuator.name
-            if hold.setpoint not in self._integrals:
-                low, high = actuator.limits
-                self._integrals[hold.setpoint] = min(max(actuator.port.get()[0], low), high)
-            moved = network.path_of(name)
-            if name in values.forced:
-                fixed[name] = values.forced[name]
-            elif moved is not None and moved.name not in self.flowing:
-                fixed[name] = self._integrals[hold.setpoint]
-        return fixed
-
-    def _balance(self, circuit: StoringCircuit, time: float, asked: float) -> bool:
-        equations, fixed = circuit.equations, self._fixed_inputs(circuit)
-        stopped = {name: 0.0 for part in self._off if (name := f"{part}.speed") in fixed}
-
-        def step_of(dt: float) -> Step:
-            owed = [self._owed[own.number] / max(dt, own.horizon) for own in self._sizes]
-            return Step(time, dt, self._values, fixed | stopped, self._integrals, self._off, owed)
-
-        dt, failures, least = asked, [], 0.0
+    def _search(self, circuit: StoringCircuit, asked: float) -> float:
+        """Leaves the parts stepped by `asked` or less. Returns how coarse that step is: 1 is just right."""
+        kept, equations = self._least_at[self._entered], circuit.equations
+        if self._suspended and equations.dt <= asked * (1.0 + 1e-6):
+            equations.dt = min(equations.dt, asked)
+        else:
+            self._least, self._least_dt = math.inf, 0.0
+            circuit.start(asked)
         while True:
-            miss = circuit.attempt(step_of(dt))
-            if miss * dt > _LITTLE:
-                failures.append((miss * dt, dt, circuit.found))
+            dt = equations.dt
+            miss = circuit.attempt() * dt
+            if 0.0 < miss <= _LITTLE and not circuit.return_to_best():
+                miss = math.inf
+            self._suspended = miss > _LITTLE and circuit.solver.interrupted
+            if self._suspended:
+                return 1.0
+            if miss > _LITTLE:
+                if miss <= self._least:
+                    self._least, self._least_dt = miss, dt
+                    kept[:] = circuit.best
                 if dt > _SHORTEST:
-                    dt = max(0.25 * dt, _SHORTEST)
+                    circuit.start(max(0.25 * dt, _SHORTEST))
                     continue
                 # A part's contents jump here, and no shorter step helps: take the one that misses least.
-                least, dt, unknowns = min(failures)
-                circuit.trial(unknowns, step_of(dt))
-                coarseness = 1.0
-                break
-            change, bend = circuit.changes(dt)
-            coarseness = max(change / _MAX_CHANGE, math.sqrt(bend / _MAX_BEND), 1e-9)
+                if self._least <= _MOST_OWED and not circuit.repeat(kept, min(self._least_dt, asked)):
+                    self._least = math.inf
+                return 1.0
+            coarseness = max(circuit.change() / _MAX_CHANGE, math.sqrt(circuit.bend() / _MAX_BEND), 1e-9)
             if coarseness < _TOO_COARSE or dt <= _FINE:
-                break
-            dt = max(dt / coarseness, _FINE)
-        stalled = bool(least or (failures and dt <= _CRAWL))
+                self._least = 0.0
+                return coarseness
+            circuit.start(max(dt / coarseness, _FINE))
+
+    def _balance(self, circuit: StoringCircuit, asked: float) -> bool:
+        coarseness = self._search(circuit, asked)
+        self.allowance.cut_short += circuit.solver.interrupted
+        if self._suspended:
+            circuit.give_up()
+            self.taken = asked
+            return False
+        dt = circuit.equations.dt
+        stalled = self._least > 0.0 or (self._least_dt > 0.0 and dt <= _CRAWL)
         self._stalls = self._stalls + 1.0 if stalled else self._stalls * math.exp(-dt / _FORGOTTEN)
-        if least > _MOST_OWED or (stalled and self._stalls > _MOST_STALLS):
+        if self._least > _MOST_OWED or (stalled and self._stalls > _MOST_STALLS):
             circuit.give_up()
             # Time must go on, ever faster, or a plant that cannot be balanced would never come to its end.
-            self.taken, self._max_step = asked, min(2.0 * max(asked, self._max_step), _LONGEST)
+            self.taken, self.max_step = asked, min(2.0 * max(asked, self.max_step), _LONGEST)
             return False
-        circuit.accept(dt)
-        self._integrals |= equations.integrals
-        lost = equations.unbalanced(len(self._owed))
-        self._owed = [mass + dt * flow for mass, flow in zip(self._owed, lost, strict=True)]
+        circuit.accept()
+        for inventory in self._inventories:
+            inventory.owed += dt * inventory.lost
+            inventory.lost = 0.0
         # A step that others cut short says nothing against a longer one.
-        grown = 2.0 * dt if dt < asked else max(2.0 * dt, self._max_step)
-        self.taken, self._max_step = dt, min(max(min(dt / coarseness, grown), _FINE), _LONGEST)
-        # A controller may take its time; only one at its limit has missed.
-        equations.errors = {key: (e if limit else 0.0, limit) for key, (e, limit) in equations.errors.items()}
+        grown = 2.0 * dt if dt < asked else max(2.0 * dt, self.max_step)
+        self.taken, self.max_step = dt, min(max(min(dt / coarseness, grown), _FINE), _LONGEST)
         return True

@@ -12,11 +12,11 @@ from hxcomponents.units import quantity_text
 
 from ..accessories import DRIVES, PERMIT
 from ..declared import Declared
+from ..piping import T_REST
 from ..settings import REST
 from ..simulation import Simulation
 from ..solver.layout import sides, surroundings
 from ..solver.network import Path
-from ..standstill import T_REST
 from .network import circuits, stores
 from .side import Start
 
@@ -38,7 +38,7 @@ def starting_state(steady: Simulation, cycle: Declared, settings: Mapping[str, A
             f"{' at this charge' * bool(given)}; mend that, or give it a charge and initial_state = {REST}"
         )
     only_steady = {hold.by for hold in steady.cycle.holds} - {hold.by for hold in cycle.holds}
-    only_steady |= values.forced.keys()
+    only_steady |= values.state["forced"].keys()
     inputs: dict[str, dict[str, float]] = {}
     for part in {path.part: None for loop in loops for path in loop}:
         variables = cycle.kinds[part].variables
@@ -78,9 +78,7 @@ def _switches(steady: Simulation) -> Iterator[dict[str, float]]:
     forced = dict.fromkeys(cycle.defrost_modes, 0.0)
     owns = ("open", PERMIT, *(f"{drive}.run" for drive in DRIVES))
     forced |= {name: 1.0 for part in cycle.kinds for own in owns if cycle.find(name := f"{part}.{own}")}
-    steady.decide(forced)
-    steady.feed_refrigerant()
-    network = side.networks[steady.selected_mode()]
+    network = list(side.networks.values())[_decide(steady, forced)]
     machines = [path for path in network.paths if cycle.find(f"{path.part}.run")]
     level = {slot: own for loop in network.loops for slot, own in sides(cycle, loop).level.items()}
 
@@ -101,16 +99,19 @@ def _switches(steady: Simulation) -> Iterator[dict[str, float]]:
     yield from [started(wanted), *[started(machines)] * (len(wanted) < len(machines))]
 
 
+def _decide(steady: Simulation, forced: dict[str, float]) -> int:
+    """Returns the mode."""
+    for name, value in forced.items():
+        steady.values.override(name).ask(value)
+    steady.decide()
+    return steady.feed_refrigerant()
+
+
 def _settles(steady: Simulation, forced: dict[str, float]) -> bool:
     """Time stands still for the controls and the rooms."""
-    limits = (
-        name for part in steady.cycle.kinds if steady.cycle.is_fmu_variable(name := f"{part}.max_substep")
-    )
-    dt = min([_SETTLING_STEP, *map(steady.values.__getitem__, limits)])
+    dt = min(_SETTLING_STEP, steady.max_substep())
     for i in range(math.ceil(_SETTLING / dt)):
-        steady.decide(forced)
-        steady.feed_refrigerant()
-        if not steady.refrigerant.step(i * dt, dt, steady.selected_mode()):
+        if not steady.refrigerant.step(i * dt, dt, _decide(steady, forced)):
             return False
     return bool(steady.refrigerant.flowing)
 

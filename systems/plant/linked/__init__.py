@@ -1,0 +1,1 @@
+"""A whole plant as one native FMU."""

@@ -1,0 +1,47 @@
+"""What keeps a plant from being one native FMU."""
+
+from pathlib import Path
+
+from ..declared import Declared
+from ..defrost.settings import STRATEGIES, complete
+from ..faults import Faults
+from ..piping import controls_of
+from ..terminals import reserved_names
+
+_MOST_CASES = 4096  # of machines that are on or off, over all modes; each is laid out beforehand
+_MOST_MACHINES = 62  # bits of an integer
+
+
+def switched(cycle: Declared, faults: Faults, mode: str) -> list[str]:
+    """The compressors, pumps and valves of a mode that anything can switch, stop or shut."""
+    moved = {*cycle.sources, *faults.of_inputs, *(command.target for command in cycle.commands.values())}
+    parts = dict.fromkeys(port.partition(".")[0] for pipe in cycle.pipes[mode] for port in pipe)
+    controls = {part: controls_of(cycle, part) for part in _machines(cycle) if part in parts}
+    return [part for part, (switches, own) in controls.items() if not moved.isdisjoint([*switches, own])]
+
+
+def _machines(cycle: Declared) -> list[str]:
+    return [part for part, kind in cycle.kinds.items() if any(stream.sets_flow for stream in kind.streams)]
+
+
+def obstacle(cycle: Declared, faults: Faults) -> str | None:
+    """In words that follow "as"."""
+    for function in cycle.functions:
+        return f"its control function {getattr(function, '__name__', type(function).__name__)} is Python"
+    for part, kind in cycle.kinds.items():
+        if isinstance(kind.source, Path):
+            return f"{part} is the FMU {kind.source.name}, and none of the built-in components"
+    for name in cycle.defrosts:
+        strategy = complete(cycle.values[name])["strategy"]
+        if callable(strategy) or strategy not in STRATEGIES:
+            return (
+                f"{name}.strategy is {getattr(strategy, '__name__', strategy)}, and none of the built-in ones"
+            )
+    for name in reserved_names(cycle):
+        return f"the FMU needs the name {name} itself; rename that command"
+    if len(_machines(cycle)) > _MOST_MACHINES:
+        return f"it has over {_MOST_MACHINES} compressors, pumps and valves"
+    cases = sum(2 ** len(switched(cycle, faults, mode)) for mode in cycle.pipes)
+    if cases > _MOST_CASES:
+        return f"its machines and valves can be on or off in {cases:,} ways; the limit is {_MOST_CASES:,}"
+    return None
