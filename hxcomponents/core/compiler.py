@@ -1,10 +1,9 @@
 """From a model's kernels to an object file that needs nothing but libm."""
 
+import gc
 import re
-from collections.abc import Callable
 from typing import Any
 
-from .kernel import KERNELS
 from .model import Model
 from .records import structure
 
@@ -13,11 +12,6 @@ LIBM = frozenset(
     {"ceil", "cos", "exp", "exp2", "expm1", "floor", "fmax", "fmin", "log", "log10", "log1p", "pow"}
     | {"sin", "sincos", "sqrt", "tanh"}
 )
-
-_OPTIONS = {"error_model": "numpy", "_nrt": False}  # no exceptions, no reference counts
-# Inlined, the look-ups of one state share their spline weights. This matches Numba's mangled names.
-_LOOK_UP = re.compile(r"6fluids5table\d+(?!\d|_glide|saturation)|13momentum_flux")
-_registered: set[Callable[..., Any]] = set()
 
 
 class SubsetError(RuntimeError):
@@ -38,17 +32,17 @@ def compile_model(model: Model) -> bytes:
     """The optimised LLVM bitcode of `model`, for any 64-bit platform. It exports `ENTRY` alone."""
     import llvmlite.binding as llvm
 
-    entry = _numba_entry(model)
-    module = llvm.parse_assembly(entry.inspect_llvm())
+    collecting = gc.isenabled()
+    gc.disable()  # Numba makes millions of objects that live on
+    try:
+        module = _lower(model)
+    finally:
+        if collecting:
+            gc.enable()
     machine = target_machine()
     for symbol in [*module.functions, *module.global_variables]:
-        if symbol.name == entry.native_name:
-            symbol.name = ENTRY
-        elif not symbol.is_declaration:
+        if symbol.name != ENTRY and not symbol.is_declaration:
             symbol.linkage = "internal"
-    for function in module.functions:
-        if not function.is_declaration and _LOOK_UP.search(function.name):
-            function.add_function_attribute("alwaysinline")
     # Numba's C wrapper reports exceptions through Python. That path optimises away only if no kernel
     # can raise, so the check below covers exceptions too.
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
@@ -60,8 +54,8 @@ def compile_model(model: Model) -> bytes:
     return module.as_bitcode()
 
 
-def object_file(bitcode: bytes, triple: str | None = None) -> bytes:
-    """Machine code to load into this process, or to link into a shared library for `triple`."""
+def object_file(bitcode: bytes, triple: str | None = None, entry: str = ENTRY) -> bytes:
+    """Machine code to load into this process, or to link into a shared library for `triple` as `entry`."""
     import llvmlite.binding as llvm
 
     module = llvm.parse_bitcode(bitcode)
@@ -71,18 +65,10 @@ def object_file(bitcode: bytes, triple: str | None = None) -> bytes:
     llvm.initialize_all_asmprinters()
     machine = llvm.Target.from_triple(triple).create_target_machine(opt=2, reloc="pic", codemodel="small")
     module.triple, module.data_layout = triple, str(machine.target_data)
-    module.get_function(ENTRY).visibility = "hidden"  # else one library's entry could serve another's calls
+    function = module.get_function(ENTRY)
+    function.name = entry
+    function.visibility = "hidden"  # else one library's entry could serve another's calls
     return machine.emit_object(module)
-
-
-def register_kernels() -> None:
-    """Let Numba call every kernel that is defined so far."""
-    from numba.extending import register_jitable
-
-    for function in KERNELS:
-        if function not in _registered:
-            register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-            _registered.add(function)
 
 
 def numpy_type(c_type: Any) -> Any:
@@ -93,12 +79,12 @@ def numpy_type(c_type: Any) -> Any:
     return np.dtype(c_type)
 
 
-def _numba_entry(model: Model) -> Any:
+def _lower(model: Model) -> Any:
     import numba
 
     from ..fluids.table import Fluid
+    from .lowering import lower
 
-    register_kernels()
     record_type, segment_type, fluid_type = (
         numba.types.CPointer(numba.from_dtype(numpy_type(structure(record))))
         for record in (model.record, model.segment, Fluid)
@@ -119,8 +105,7 @@ def _numba_entry(model: Model) -> Any:
             advance(carray(record, 1)[0], carray(segments, count), carray(fluids, streams), dt)
 
     signature = numba.void(record_type, segment_type, numba.int64, fluid_type, numba.float64)
-    # carray needs reference counting switched on, though its views own nothing and the counts fold away.
-    return numba.cfunc(signature, error_model="numpy")(with_several if streams else with_one_fluid)
+    return lower(with_several if streams else with_one_fluid, signature, ENTRY)
 
 
 def _check_subset(model: Model, module: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Callable[..., Any]] = []
+INLINED: set[Callable[..., Any]] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -16,3 +17,9 @@ def kernel(function: Function) -> Function:
     """
     KERNELS.append(function)
     return function
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is copied into its callers, so that they work out only once what their calls share."""
+    INLINED.add(function)
+    return kernel(function)

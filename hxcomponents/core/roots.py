@@ -13,7 +13,8 @@ The caller owns the loop, so that no function has to be passed into a kernel:
 import math
 from typing import NamedTuple
 
-from .kernel import kernel
+from .kernel import inlined, kernel
+from .status import Cause, Diagnosis, within
 
 _SECANT_TRIALS = 10  # after these, every other trial bisects
 MAX_ITERATIONS = 160  # enough for those bisections to exhaust a float
@@ -41,7 +42,17 @@ def found(search: Search, residual: float, tolerance: float) -> bool:
     return abs(residual) <= tolerance or search.high - search.low <= 1e-15 * abs(search.x)
 
 
-@kernel
+@inlined
+def finished(diagnosis: Diagnosis, search: Search, residual: float, tolerance: float) -> bool:
+    """For a heat balance in an endless loop: whether the root is found, or given up and noted."""
+    if found(search, residual, tolerance):
+        return True
+    return search.trials > MAX_ITERATIONS and not within(
+        diagnosis, Cause.RESIDUAL, residual, -tolerance, tolerance
+    )
+
+
+@inlined
 def next_trial(search: Search, residual: float) -> Search:
     x = search.x
     low, high = (search.low, x) if residual > 0.0 else (x, search.high)

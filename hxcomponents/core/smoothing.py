@@ -1,5 +1,7 @@
 """Blends with continuous slopes. Each is exact outside its stated width."""
 
+import math
+
 from .kernel import kernel
 
 # Regularisation thresholds shared by all models.
@@ -38,6 +40,12 @@ def smooth_max(a: float, b: float, width: float) -> float:
 @kernel
 def smooth_min(a: float, b: float, width: float) -> float:
     return -smooth_max(-a, -b, width)
+
+
+@kernel
+def approached(ntu: float) -> float:
+    """1 - exp(-ntu). Where it is as exact, exp is twice as quick as expm1."""
+    return 1.0 - math.exp(-ntu) if abs(ntu) > 0.02 else -math.expm1(-ntu)
 
 
 @kernel

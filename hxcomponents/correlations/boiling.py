@@ -8,7 +8,7 @@ from ..fluids.table import Saturation
 from .mixtures import thome_shakir
 from .pool_boiling import STANDARD_ROUGHNESS, cooper
 from .single_phase import dittus_boelter, prandtl
-from .two_phase import GRAVITY, buoyancy_group, martinelli
+from .two_phase import GRAVITY, buoyancy_group, log_martinelli
 
 GUNGOR_WINTERTON_DIAMETER = (2.95e-3, 32e-3)  # m
 
@@ -31,14 +31,15 @@ def gungor_winterton(sat: Saturation, G: float, x: float, D: float, heat_flux: f
     """
     liquid = sat.liquid
     Re = G * (1.0 - x) * D / liquid.mu
-    enhancement = (
-        1.0 + 24000.0 * (heat_flux / (G * sat.h_latent)) ** 1.16 + 1.37 * martinelli(sat, x) ** -0.86
-    )
+    boiling = heat_flux / (G * sat.h_latent)
+    enhancement = 1.0 + 24000.0 * boiling**1.16 + 1.37 * math.exp(-0.86 * log_martinelli(sat, x))
     Fr = G * G / (liquid.rho**2 * GRAVITY * D)
     stratified = 1.0 - smooth_step(Fr, 0.05, 0.1)
     if Fr < 0.05:
         enhancement *= Fr ** (0.1 - 2.0 * Fr)
-    suppression = mix(1.0, math.sqrt(Fr), stratified) / (1.0 + 1.15e-6 * enhancement**2 * Re**1.17)
+    suppression = mix(1.0, math.sqrt(Fr), stratified) / (
+        1.0 + 1.15e-6 * enhancement**2 * math.exp(1.17 * math.log(Re))
+    )
     convective = dittus_boelter(Re, prandtl(liquid), True) * liquid.k / D
     pool = cooper(sat, heat_flux, STANDARD_ROUGHNESS)
     return enhancement * convective + suppression * pool * thome_shakir(sat, pool, heat_flux)

@@ -6,13 +6,14 @@ G is the mass flux, x the quality and D the diameter of a round channel.
 """
 
 import math
+from math import exp, log
 from typing import NamedTuple
 
 from ..core.kernel import kernel
 from ..core.smoothing import clamp, mix, smooth_max, smooth_min, smooth_step
 from ..fluids.table import Saturation
 from .boiling import critical_heat_flux
-from .single_phase import blasius, dittus_boelter, friction_gradient, prandtl
+from .single_phase import blasius, dittus_boelter, friction_gradient, prandtl, smooth_tube
 from .two_phase import GRAVITY, homogeneous_volume, rouhani_axelsson
 
 DIAMETER_RANGE = (0.6e-3, 10e-3)  # m
@@ -54,7 +55,7 @@ class Dryout(NamedTuple):
 @kernel
 def annular_quality(sat: Saturation) -> float:
     liquid, vapour = sat.liquid, sat.vapour
-    ratio = (liquid.rho / vapour.rho) ** (1.0 / 1.75) * (vapour.mu / liquid.mu) ** (1.0 / 7.0)
+    ratio = exp(log(vapour.mu / liquid.mu) / 7.0 - log(vapour.rho / liquid.rho) / 1.75)
     return 1.0 / (1.8 ** (1.0 / 0.875) * ratio + 1.0)
 
 
@@ -97,16 +98,12 @@ def pattern(sat: Saturation, G: float, x: float, D: float) -> Pattern:
 def dryout(sat: Saturation, G: float, D: float, heat_flux: float) -> Dryout:
     """Where the film starts to dry out and where only mist is left; the end is kept below x = 1."""
     liquid, vapour = sat.liquid, sat.vapour
-    log_We = math.log(G * G * D / (vapour.rho * sat.sigma))
-    log_Fr = math.log(G * G / (vapour.rho * max(liquid.rho - vapour.rho, 1e-6) * GRAVITY * D))
-    log_density = math.log(vapour.rho / liquid.rho)
-    log_flux = math.log(heat_flux / critical_heat_flux(sat))
-    start = 0.58 * math.exp(
-        0.52 - 0.236 * math.exp(0.17 * (log_We + log_Fr) + 0.25 * log_density + 0.27 * log_flux)
-    )
-    end = 0.61 * math.exp(
-        0.57 - 0.502 * math.exp(0.16 * log_We + 0.15 * log_Fr - 0.09 * log_density + 0.72 * log_flux)
-    )
+    log_We = log(G * G * D / (vapour.rho * sat.sigma))
+    log_Fr = log(G * G / (vapour.rho * max(liquid.rho - vapour.rho, 1e-6) * GRAVITY * D))
+    log_density = log(vapour.rho / liquid.rho)
+    log_flux = log(heat_flux / critical_heat_flux(sat))
+    start = 0.58 * exp(0.52 - 0.236 * exp(0.17 * (log_We + log_Fr) + 0.25 * log_density + 0.27 * log_flux))
+    end = 0.61 * exp(0.57 - 0.502 * exp(0.16 * log_We + 0.15 * log_Fr - 0.09 * log_density + 0.72 * log_flux))
     start = smooth_max(start, 2.0 * _QUALITY_BLEND, _QUALITY_BLEND)
     end = smooth_max(end, start + 2.0 * _QUALITY_BLEND, _QUALITY_BLEND)
     return Dryout(start, smooth_min(end, 0.999, _QUALITY_BLEND))
@@ -115,9 +112,9 @@ def dryout(sat: Saturation, G: float, D: float, heat_flux: float) -> Dryout:
 @kernel
 def nucleate_boiling(sat: Saturation, heat_flux: float) -> float:
     """131 p_r^-0.0063 (-log10 p_r)^-0.55 M^-0.5 q^0.58, M in kg/kmol."""
-    log_p = math.log(min(sat.p_reduced, 0.999))
-    exponent = -0.0063 * log_p - 0.55 * math.log(-log_p / math.log(10.0)) + 0.58 * math.log(heat_flux)
-    return 131.0 * math.exp(exponent) / math.sqrt(1e3 * sat.molar_mass)
+    log_p = log(min(sat.p_reduced, 0.999))
+    exponent = -0.0063 * log_p - 0.55 * log(-log_p / log(10.0)) + 0.58 * log(heat_flux)
+    return 131.0 * exp(exponent) / math.sqrt(1e3 * sat.molar_mass)
 
 
 @kernel
@@ -141,7 +138,7 @@ def _wetted_coefficient(sat: Saturation, G: float, x: float, D: float, heat_flux
     dry_angle = mix(_wave_angle(flow) * min(x / flow.x_annular, 1.0), flow.stratified_angle, flow.stratified)
     film = _film_thickness(flow.void, dry_angle, D)
     Re_film = 4.0 * G * (1.0 - x) * film / (liquid.mu * (1.0 - flow.void))
-    convective = 0.0133 * Re_film**0.69 * prandtl(liquid) ** 0.4 * liquid.k / film
+    convective = 0.0133 * exp(0.69 * log(Re_film) + 0.4 * log(prandtl(liquid))) * liquid.k / film
     nucleate = nucleate_boiling(sat, heat_flux)
     if x > flow.x_annular:
         thinning = max(1.0 - film / _film_thickness(flow.void_annular, dry_angle, D), 0.0)
@@ -158,7 +155,7 @@ def mist_coefficient(sat: Saturation, G: float, x: float, D: float) -> float:
     liquid, vapour = sat.liquid, sat.vapour
     Re = G * D / vapour.mu * vapour.rho * homogeneous_volume(sat, x)
     Y = max(1.0 - 0.1 * (max(liquid.rho / vapour.rho - 1.0, 0.0) * (1.0 - x)) ** 0.4, 0.1)
-    return 2e-8 * Re**1.97 * prandtl(vapour) ** 1.06 * Y**-1.83 * vapour.k / D
+    return 2e-8 * exp(1.97 * log(Re) + 1.06 * log(prandtl(vapour)) - 1.83 * log(Y)) * vapour.k / D
 
 
 @kernel
@@ -170,12 +167,12 @@ def _dried_share(x: float, zone: Dryout) -> float:
 
 @kernel
 def cheng_coefficient(
-    sat: Saturation, G: float, x: float, D: float, heat_flux: float, mist_floor: float
+    sat: Saturation, G: float, x: float, D: float, heat_flux: float, floored: bool
 ) -> float:
     """Heat transfer coefficient in W/(m2 K).
 
-    In microchannels the mist equation falls far below plain vapour; `mist_floor` bounds it. 0 gives
-    the published model.
+    In microchannels the mist equation falls far below plain vapour. Unlike the published model, it stays
+    above that if `floored`.
     """
     zone = dryout(sat, G, D, heat_flux)
     dried = _dried_share(x, zone)
@@ -184,7 +181,8 @@ def cheng_coefficient(
         alpha = _wetted_coefficient(sat, G, smooth_min(x, zone.x_start, _QUALITY_BLEND), D, heat_flux)
     if dried > 0.0:
         mist = mist_coefficient(sat, G, smooth_max(x, zone.x_end, 1e-3), D)
-        alpha = mix(alpha, smooth_max(mist, mist_floor, 0.1 * mist), dried)
+        floor = smooth_tube(sat.vapour, G, D) if floored else 0.0
+        alpha = mix(alpha, smooth_max(mist, floor, 0.1 * mist), dried)
     return alpha
 
 
@@ -195,7 +193,7 @@ def _wetted_friction(sat: Saturation, G: float, x: float, D: float) -> float:
     G_vapour = G * x / flow.void
     Re_vapour = G_vapour * D / vapour.mu
     We_liquid = (G * (1.0 - x) / (1.0 - flow.void)) ** 2 * D / (liquid.rho * sat.sigma)
-    f = f_annular = 3.128 * Re_vapour**-0.454 * We_liquid**-0.0308
+    f = f_annular = 3.128 * exp(-0.454 * log(Re_vapour) - 0.0308 * log(We_liquid))
     f_vapour = blasius(Re_vapour)
     if flow.waviness > 0.0:
         dry = _wave_angle(flow) / _TWO_PI

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..core.kernel import kernel
-from ..core.smoothing import mix
+from ..core.smoothing import approached, mix
 
 # The data behind Chang and Wang's j and Chang's f.
 REYNOLDS_RANGE = (100.0, 3000.0)
@@ -111,4 +111,5 @@ def davenport_f(fin: LouveredFin, Re: float) -> float:
 def fin_efficiency(alpha: float, conductivity: float, thickness: float, length: float) -> float:
     """tanh(mL)/mL of a straight fin that is wetted on both faces and insulated at its tip."""
     mL = math.sqrt(2.0 * alpha / (conductivity * thickness)) * length
-    return math.tanh(mL) / mL if mL > 1e-8 else 1.0
+    gone = approached(2.0 * mL)
+    return gone / ((2.0 - gone) * mL) if mL > 1e-8 else 1.0

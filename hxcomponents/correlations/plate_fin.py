@@ -6,7 +6,7 @@ the losses at entrance and exit.
 """
 
 import math
-from math import log
+from math import exp, log
 from typing import NamedTuple
 
 from ..core.kernel import kernel
@@ -70,13 +70,13 @@ def _plain_j(bank: Bank, Re: float) -> float:
     if N == 1.0:
         exponent = -0.29 * ln_Re + (1.9 - 0.23 * ln_Re) * log(bank.tube_pitch / bank.row_pitch)
         exponent += (0.126 * ln_Re - 0.236) * by_tubes - 1.084 * by_collar - 0.786 * by_passage
-        return 0.108 * math.exp(exponent)
+        return 0.108 * exp(exponent)
     ln_N = log(N)
     P3 = -0.361 - 0.042 * N / ln_Re + 0.158 * (ln_N + 0.41 * by_collar)
     P4 = -1.224 - 0.076 * (bank.row_pitch / Dh) ** 1.42 / ln_Re
     P5 = -0.083 + 0.058 * N / ln_Re
     P6 = -5.735 + 1.21 * (ln_Re - ln_N)
-    return 0.086 * math.exp(P3 * ln_Re + P4 * ln_N + P5 * by_collar + P6 * by_passage - 0.93 * by_tubes)
+    return 0.086 * exp(P3 * ln_Re + P4 * ln_N + P5 * by_collar + P6 * by_passage - 0.93 * by_tubes)
 
 
 @kernel
@@ -91,16 +91,18 @@ def _wavy_j(bank: Bank, Re: float, fast: bool) -> float:
     """Wang, Hwang and Lin (2002) for herringbone fins, as `_wavy_f`."""
     N, slope, Fs, Dc, Dh = bank.rows, bank.shape, bank.gap, bank.collar, bank.hydraulic_diameter
     Pt, Pl = bank.tube_pitch, bank.row_pitch
+    ln_N, ln_slope, ln_Re = log(N), log(slope), log(Re)
+    pitches, passage, by_tubes, by_collar = log(Pl / Pt), log(Dc / Dh), log(Fs / Pt), log(Fs / Dc)
     if fast:
-        j1 = N**-0.24 * (Fs / Pl) ** -1.3 * (Pl / Pt) ** 0.379 * (Pl / Dh) ** -1.35 * slope**-0.256
-        j2 = -1.29 * (Pl / Pt) ** (1.77 - 9.43 * slope) * (Dc / Dh) ** (0.229 - 1.43 * slope)
-        j2 *= N ** (-0.166 - 1.08 * slope) * (Fs / Pt) ** (-0.174 * log(0.5 * N))
-        shape = (Dc / Dh) ** j2 * (Fs / Pt) ** -1.03 * (Pl / Dc) ** 0.432 * slope**-0.692 * N**-0.737
-        return 0.0646 * Re ** (-0.0545 - 0.0538 * slope - 0.302 * j1) * shape
-    J1 = Re ** (-0.0316 - 0.0171 * log(N * slope)) * (Pl / Pt) ** (-0.109 * log(N * slope))
-    J1 *= (Dc / Dh) ** (0.542 + 0.0471 * N) * (Fs / Dc) ** 0.984 * (Fs / Pt) ** -0.349
-    shape = (Dc / Dh) ** (6.84 * slope - 2.72) * (Fs / Pt) ** (2.66 * slope) * (Fs / Dc) ** -1.58
-    return 0.882 * Re ** (0.0045 - 0.491 * J1) * shape * slope**-0.2
+        j1 = exp(-0.24 * ln_N - 1.3 * log(Fs / Pl) + 0.379 * pitches - 1.35 * log(Pl / Dh) - 0.256 * ln_slope)
+        j2 = -1.29 * exp((1.77 - 9.43 * slope) * pitches + (0.229 - 1.43 * slope) * passage)
+        j2 *= exp((-0.166 - 1.08 * slope) * ln_N - 0.174 * log(0.5 * N) * by_tubes)
+        shape = j2 * passage - 1.03 * by_tubes + 0.432 * log(Pl / Dc) - 0.692 * ln_slope - 0.737 * ln_N
+        return 0.0646 * exp((-0.0545 - 0.0538 * slope - 0.302 * j1) * ln_Re + shape)
+    J1 = exp((-0.0316 - 0.0171 * (ln_N + ln_slope)) * ln_Re - 0.109 * (ln_N + ln_slope) * pitches)
+    J1 *= exp((0.542 + 0.0471 * N) * passage + 0.984 * by_collar - 0.349 * by_tubes)
+    shape = (6.84 * slope - 2.72) * passage + 2.66 * slope * by_tubes - 1.58 * by_collar - 0.2 * ln_slope
+    return 0.882 * exp((0.0045 - 0.491 * J1) * ln_Re + shape)
 
 
 @kernel
@@ -168,14 +170,14 @@ def _slit_j(bank: Bank, Re: float) -> float:
 def _slit_f(bank: Bank, Re: float) -> float:
     N, slit, count, ln_Re = bank.rows, bank.shape, bank.slits, log(Re)
     fins, pitches = bank.gap / bank.collar, bank.tube_pitch / bank.row_pitch
-    f1 = -0.1401 + 0.2567 * log(fins) + 4.399 * math.exp(-count)
+    f1 = -0.1401 + 0.2567 * log(fins) + 4.399 * exp(-count)
     f2 = -0.383 + 0.7998 * log(fins) + 5.1772 / count
     f3 = -1.7266 - 0.1102 * ln_Re - 1.4501 * fins
     f6 = -1.4994 + 1.209 * pitches + 1.4601 / count
     # Two published exponents divide by the logarithm of their base; these forms stay finite where it is 1.
     of_slit = (0.4034 + 0.4208 * log(slit) / slit**2) * log(slit) - 0.199 * slit
     of_rows = (0.6199 * ln_Re - 9.0566 + 32.8057 / ln_Re + 0.9583 / N**1.5) * log(N) - 0.2881
-    return 1.201 * Re**f1 * fins**f2 * pitches**f3 * count**f6 * math.exp(of_slit + of_rows)
+    return 1.201 * Re**f1 * fins**f2 * pitches**f3 * count**f6 * exp(of_slit + of_rows)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.smoothing import mix, smooth_step
 from ..fluids.table import Phase, Saturation
 from .single_phase import prandtl
@@ -36,12 +36,13 @@ def stephan_abdelsalam(sat: Saturation, heat_flux: float, roughness: float) -> f
     return nusselt * liquid.k / d * (roughness / STANDARD_ROUGHNESS) ** 0.133
 
 
-@kernel
+@inlined
 def cooper(sat: Saturation, heat_flux: float, roughness: float) -> float:
     """Cooper (1984): 55 p_r^(0.12 - 0.2 log10 R_p) (-log10 p_r)^-0.55 M^-0.5 q^0.67; um and kg/kmol."""
-    p_r = min(sat.p_reduced, 0.999)
-    pressure = p_r ** (0.12 - 0.2 * math.log10(roughness / STANDARD_ROUGHNESS)) * (-math.log10(p_r)) ** -0.55
-    return 55.0 * pressure * heat_flux**COOPER_EXPONENT / math.sqrt(1e3 * sat.molar_mass)
+    log_p = math.log(min(sat.p_reduced, 0.999))
+    exponent = (0.12 - 0.2 * math.log10(roughness / STANDARD_ROUGHNESS)) * log_p
+    exponent -= 0.55 * math.log(-log_p / math.log(10.0))
+    return 55.0 * math.exp(exponent) * heat_flux**COOPER_EXPONENT / math.sqrt(1e3 * sat.molar_mass)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.smoothing import mix, smooth_max, smooth_min, smooth_step
 from ..fluids.table import Phase
 
@@ -17,7 +17,7 @@ def prandtl(phase: Phase) -> float:
     return phase.mu * phase.cp / phase.k
 
 
-@kernel
+@inlined
 def dittus_boelter(Re: float, Pr: float, heated: bool) -> float:
     """Nu = 0.023 Re^0.8 Pr^n, with n = 0.4 for a heated and 0.3 for a cooled fluid. Re above 10,000."""
     return 0.023 * math.exp(0.8 * math.log(Re) + (0.4 if heated else 0.3) * math.log(Pr))
@@ -26,7 +26,7 @@ def dittus_boelter(Re: float, Pr: float, heated: bool) -> float:
 @kernel
 def filonenko(Re: float) -> float:
     """f = (1.82 log10 Re - 1.64)^-2 / 4, for turbulent flow."""
-    return 0.25 / (1.82 * math.log10(Re) - 1.64) ** 2
+    return 0.25 / (1.82 / math.log(10.0) * math.log(Re) - 1.64) ** 2
 
 
 @kernel
@@ -48,6 +48,14 @@ def turbulent_share(Re: float) -> float:
 def through_transition(Re: float, turbulent_nusselt: float) -> float:
     """The laminar Nusselt number below Re 2300, the turbulent one above 4000, and a blend between."""
     return mix(LAMINAR_NUSSELT, turbulent_nusselt, turbulent_share(Re))
+
+
+@kernel
+def smooth_tube(phase: Phase, G: float, D: float) -> float:
+    """In W/(m2 K): laminar, or Gnielinski's."""
+    Re = G * D / phase.mu
+    turbulent = gnielinski(Re, prandtl(phase), filonenko(Re), 1.0) if Re > LAMINAR_REYNOLDS else 0.0
+    return through_transition(Re, turbulent) * phase.k / D
 
 
 @kernel
@@ -75,10 +83,10 @@ def blasius(Re: float) -> float:
     return 0.079 / math.sqrt(math.sqrt(Re))
 
 
-@kernel
+@inlined
 def mcadams(Re: float) -> float:
     """f = 0.046 Re^-0.2, for Re of 2e4 to 1e6."""
-    return 0.046 * Re**-0.2
+    return 0.046 * math.exp(-0.2 * math.log(Re))
 
 
 @kernel

@@ -1,8 +1,9 @@
 """Void fraction and pressure drop of two-phase flow in tubes. G is the mass flux, x the quality."""
 
 import math
+from math import log
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..fluids.table import Saturation
 from .single_phase import churchill, friction_gradient
 
@@ -21,7 +22,7 @@ def buoyancy_group(sat: Saturation) -> float:
     return math.sqrt(math.sqrt(GRAVITY * sat.sigma * max(sat.liquid.rho - sat.vapour.rho, 1e-6)))
 
 
-@kernel
+@inlined
 def rouhani_axelsson(sat: Saturation, G: float, x: float) -> float:
     """Void fraction: Steiner's (1993) form of this drift-flux model, for horizontal tubes."""
     drift = 1.18 * (1.0 - x) * buoyancy_group(sat) / (G * math.sqrt(sat.liquid.rho))
@@ -34,11 +35,11 @@ def momentum_volume(sat: Saturation, x: float, void: float) -> float:
     return (1.0 - x) ** 2 / (sat.liquid.rho * (1.0 - void)) + x * x / (sat.vapour.rho * void)
 
 
-@kernel
-def martinelli(sat: Saturation, x: float) -> float:
-    """X_tt = ((1 - x)/x)^0.9 (rho_V/rho_L)^0.5 (mu_L/mu_V)^0.1"""
+@inlined
+def log_martinelli(sat: Saturation, x: float) -> float:
+    """Of X_tt = ((1 - x)/x)^0.9 (rho_V/rho_L)^0.5 (mu_L/mu_V)^0.1"""
     liquid, vapour = sat.liquid, sat.vapour
-    return ((1.0 - x) / x) ** 0.9 * math.sqrt(vapour.rho / liquid.rho) * (liquid.mu / vapour.mu) ** 0.1
+    return 0.9 * log((1.0 - x) / x) + 0.5 * log(vapour.rho / liquid.rho) + 0.1 * log(liquid.mu / vapour.mu)
 
 
 @kernel

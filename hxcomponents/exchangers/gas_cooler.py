@@ -8,8 +8,8 @@ import math
 from ..core.kernel import kernel
 from ..core.model import Model
 from ..core.records import Record, output, parameter
-from ..core.roots import MAX_ITERATIONS, found, next_trial, start_search
-from ..core.status import Cause, failed, within
+from ..core.roots import finished, next_trial, start_search
+from ..core.status import failed, within
 from ..fluids.moist_air import CP_DRY_AIR, CP_VAPOUR, T_MELT, moist_air
 from ..fluids.table import Fluid
 from . import microchannel
@@ -22,12 +22,13 @@ from .microchannel_variables import Coil, CoilSegment, Wall, segment_count
 from .storage.cell import HEAT_NOISE, Feed, Steady, solve_cell
 from .storage.holding import Holding
 from .streams import inlet_air
-from .tube_segment import Transfer, Tube, heat_tolerance, transfer
+from .tube_segment import Transfer, Tube, heat_tolerance, next_transfer, no_trials
 
 # With storage, buoyancy moves air through a coil whose fan rests, as in the frosting coils.
 _DRAUGHT = 3e-3  # m/s for each K between wall and air
 _LEAST_DIFFERENCE = 0.5  # K
 _WALL_RANGE = (T_MELT - 150.0, T_MELT + 600.0)
+_MOST_TREND = 0.1  # a larger change of a segment's heat flow says little of the next one's
 
 
 class CoolerWall(Wall):
@@ -60,18 +61,15 @@ def _steady(coil: Cooler, segment: Segment, fluid: Fluid, tube: Tube, guess: flo
     """Find the heat flow that agrees with the coefficients it gives rise to."""
     T_air, resistance = segment.T_air, coil.resistance / segment.share
     drive = T_air.inlet - tube.T_in
-    search = start_search(guess, segment.slope, min(drive / resistance, 0.0), max(drive / resistance, 0.0))
-    iterations = 0
+    low, high = min(drive / resistance, 0.0), max(drive / resistance, 0.0)
+    search, trials = start_search(guess * (1.0 + coil.trend), segment.slope, low, high), no_trials()
     while True:
-        heat = transfer(fluid, tube, T_air.inlet, resistance, search.x)
-        residual, tolerance = search.x - heat.Q, heat_tolerance(tube, heat.Q)
-        if found(search, residual, tolerance):
-            break
-        if iterations == MAX_ITERATIONS:
-            within(coil.diagnosis, Cause.RESIDUAL, residual, -tolerance, tolerance)
+        heat, trials = next_transfer(fluid, tube, trials, search.x, T_air.inlet, resistance, search.x)
+        residual = search.x - heat.Q
+        if finished(coil.diagnosis, search, residual, heat_tolerance(tube, heat.Q)):
             break
         search = next_trial(search, residual)
-        iterations += 1
+    coil.trend = heat.Q / guess - 1.0 if abs(heat.Q - guess) < _MOST_TREND * abs(guess) else 0.0
     segment.slope = min(max(search.slope, 0.5), 2.0)
     return heat
 
@@ -84,19 +82,14 @@ def _balance_wall(
     to_air, storage = segment.share / coil.resistance, segment.share * coil.wall.capacity / feed.dt
     slope = to_air + storage + steady.conductance
     search = start_search(segment.T_wall, slope, _WALL_RANGE[0], _WALL_RANGE[1])
-    iterations = 0
     while True:
         Q = solve_cell(fluid, holding, segment.store, feed, steady, search.x)
         segment.Q_air = to_air * (segment.T_air.inlet - search.x)
         residual = Q + storage * (search.x - segment.T_wall) - segment.Q_air
         tolerance = HEAT_NOISE + 1e-9 * abs(Q) + 2e-13 * slope
-        if found(search, residual, tolerance):
-            break
-        if iterations == MAX_ITERATIONS:
-            within(coil.diagnosis, Cause.RESIDUAL, residual, -tolerance, tolerance)
+        if finished(coil.diagnosis, search, residual, tolerance):
             break
         search = next_trial(search, residual)
-        iterations += 1
     segment.next_T_wall = search.x
     return min(to_air / search.slope, 1.0)
 

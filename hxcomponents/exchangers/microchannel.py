@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from enum import IntEnum
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.records import PROFILE_STATIONS
 from ..core.status import Cause, add_causes, failed, inside, within
 from ..correlations import louvered_fin
@@ -192,7 +192,7 @@ def louver_reynolds(coil: Coil, air: MoistAir, G: float) -> float:
     return G * coil.louver.pitch / air.mu
 
 
-@kernel
+@inlined
 def air_coefficient(coil: Coil, air: MoistAir, G: float) -> float:
     j = louvered_fin.chang_wang_j(coil.j_geometry, louver_reynolds(coil, air, G))
     return colburn_coefficient(coil, air, G, j)

@@ -136,7 +136,9 @@ def check_in_tables(diagnosis: Diagnosis, fluid: Fluid, line: Isobar, p: float, 
 
 
 @kernel
-def report_outlet(exchanger: Exchanger, stream: RefrigerantStream, fluid: Fluid, p: float, h: float) -> None:
+def report_outlet(
+    exchanger: RefrigerantComponent, stream: RefrigerantStream, fluid: Fluid, p: float, h: float
+) -> None:
     """With storage, the caller then sets `m_flow_out`."""
     check_flow(exchanger.diagnosis, stream, FlowCause.REF)
     line = isobar(fluid, p)

@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.smoothing import (
     LEAST_HEAT_FLUX,
     LEAST_MASS_FLUX,
@@ -22,8 +22,9 @@ from ..correlations.condensation import haraguchi, haraguchi_friction, shah, sha
 from ..correlations.micro_fin import kedzierski_goncalves, kedzierski_lin
 from ..correlations.mixtures import silver_bell_ghaly
 from ..correlations.supercritical import dang_hihara
-from ..fluids import inverse, table
+from ..fluids import table
 from ..fluids.table import Fluid, Isobar, Phase, Saturation
+from ..fluids.wall_states import single_phase_enthalpy
 
 # Between these reduced pressures the subcritical correlations hand over to the supercritical one. That
 # one is evaluated no closer than _CLEAR_OF_CRITICAL, where its data end (8 MPa for CO2): nearer,
@@ -89,15 +90,14 @@ def _least_flux(heating: Heating) -> float:
     return smooth_max(heating.flux, LEAST_HEAT_FLUX, LEAST_HEAT_FLUX)
 
 
-@kernel
+@inlined
 def _single_phase_coefficient(phase: Phase, channel: Channel, heated: bool) -> float:
+    if not _follows_park(channel):
+        return single.smooth_tube(phase, channel.G, channel.D)
     Re = channel.G * channel.D / phase.mu
-    if Re <= single.LAMINAR_REYNOLDS:
-        turbulent = 0.0
-    elif not _follows_park(channel):
-        turbulent = single.gnielinski(Re, single.prandtl(phase), single.filonenko(Re), 1.0)
-    else:
-        turbulent = single.dittus_boelter(Re, single.prandtl(phase), heated)
+    turbulent = (
+        single.dittus_boelter(Re, single.prandtl(phase), heated) if Re > single.LAMINAR_REYNOLDS else 0.0
+    )
     return single.through_transition(Re, turbulent) * phase.k / channel.D
 
 
@@ -110,7 +110,6 @@ def _two_phase_coefficient(fluid: Fluid, line: Isobar, h: float, channel: Channe
         dT = smooth_max(mix(line.T_bubble, line.T_dew, x) - heating.T_wall, 0.02, 0.02)
         as_liquid = _single_phase_coefficient(sat.liquid, channel, False)
         return smooth_max(haraguchi(sat, G, min(x_inside, 0.995), D, dT), as_liquid, 0.1 * as_liquid)
-    as_vapour = _single_phase_coefficient(sat.vapour, channel, heating.heated)
     last_liquid = _LAST_LIQUID
     if channel.method == Method.MICRO_FIN.value:
         if heating.heated:
@@ -121,14 +120,17 @@ def _two_phase_coefficient(fluid: Fluid, line: Isobar, h: float, channel: Channe
         newer = channel.method == Method.ROUND_TUBE.value
         alpha = shah_2009(sat, G, x_inside, D) if newer else shah(sat, G, x_inside, D)
     elif follows_cheng(fluid, channel):
-        alpha = cheng_coefficient(sat, G, x_inside, D, _least_flux(heating), as_vapour)
+        alpha = cheng_coefficient(sat, G, x_inside, D, _least_flux(heating), True)
     else:
         alpha = gungor_winterton(sat, G, x_inside, D, _least_flux(heating))
         last_liquid = _GUNGOR_WINTERTON_DRYOUT
     if sat.glide > 0.0:
         alpha = 1.0 / (1.0 / alpha + silver_bell_ghaly(sat, G, x_inside, D))
     laminar = single.LAMINAR_NUSSELT * mix(sat.liquid.k, sat.vapour.k, x) / D
-    alpha = mix(smooth_max(alpha, laminar, 0.2 * laminar), as_vapour, smooth_step(x, last_liquid, 1.0))
+    alpha = smooth_max(alpha, laminar, 0.2 * laminar)
+    if x > last_liquid:
+        as_vapour = _single_phase_coefficient(sat.vapour, channel, heating.heated)
+        alpha = mix(alpha, as_vapour, smooth_step(x, last_liquid, 1.0))
     if x < _FIRST_VAPOUR:
         # Boiling starts at once, as segments are split there. If it grew with the quality, a segment could
         # either boil or not under the same conditions.
@@ -138,20 +140,25 @@ def _two_phase_coefficient(fluid: Fluid, line: Isobar, h: float, channel: Channe
     return alpha
 
 
+@inlined
+def clear_of_critical(fluid: Fluid, line: Isobar) -> Isobar:
+    p = smooth_max(line.p, _CLEAR_OF_CRITICAL * fluid.p_critical, _CLEARING_WIDTH * fluid.p_critical)
+    return line if p == line.p else table.isobar(fluid, p)
+
+
 @kernel
 def _supercritical_coefficient(
     fluid: Fluid, line: Isobar, h: float, channel: Channel, heating: Heating
 ) -> float:
-    p_clear = smooth_max(line.p, _CLEAR_OF_CRITICAL * fluid.p_critical, _CLEARING_WIDTH * fluid.p_critical)
-    clear = line if p_clear == line.p else table.isobar(fluid, p_clear)
+    clear = clear_of_critical(fluid, line)
     bulk = table.single_phase(fluid, clear, h)
     if channel.method == Method.PARK.value:
         return _single_phase_coefficient(bulk, channel, heating.heated)
-    excess = heating.T_wall - (bulk.T if p_clear == line.p else table.temperature(fluid, line, h))
+    excess = heating.T_wall - (bulk.T if clear.p == line.p else table.temperature(fluid, line, h))
     # The correlation is for cooling. A heated fluid gets its value for a wall at the bulk's temperature.
     excess = smooth_min(excess, -_LEAST_EXCESS, _LEAST_EXCESS)
-    h_film = inverse.enthalpy_at_temperature(fluid, clear, bulk.T + 0.5 * excess, h + 0.5 * bulk.cp * excess)
-    h_wall = inverse.enthalpy_at_temperature(fluid, clear, bulk.T + excess, 2.0 * h_film - h)
+    h_film = single_phase_enthalpy(fluid, clear, bulk.T + 0.5 * excess, h + 0.5 * bulk.cp * excess)
+    h_wall = single_phase_enthalpy(fluid, clear, bulk.T + excess, h + bulk.cp * excess)
     film = table.single_phase(fluid, clear, h_film)
     return dang_hihara(bulk, film, (h_wall - h) / excess, max(channel.G, LEAST_MASS_FLUX), channel.D)
 
@@ -192,7 +199,7 @@ def film_coefficient(fluid: Fluid, line: Isobar, h: float, channel: Channel, hea
     return alpha
 
 
-@kernel
+@inlined
 def _single_phase_friction(phase: Phase, G: float, channel: Channel) -> float:
     Re = G * channel.D / phase.mu
     if not _follows_park(channel):
@@ -207,18 +214,21 @@ def _two_phase_friction(
     fluid: Fluid, sat: Saturation, x: float, G: float, channel: Channel, heating: Heating
 ) -> float:
     x_inside, D = clamp(x, LEAST_QUALITY, 1.0 - LEAST_QUALITY), channel.D
-    gradient = two_phase.muller_steinhagen_heck(sat, G, x_inside, D)
-    weight = 1.0 - smooth_step(sat.p_reduced, _HAND_OVER[0], _HAND_OVER[1])
+    gradient, weight = 0.0, 1.0 - smooth_step(sat.p_reduced, _HAND_OVER[0], _HAND_OVER[1])
+    # The boiling correlations are eased in with the heat flux, so that nothing jumps as it changes sign.
+    boils = heating.heated and heating.flux > 0.0
     if channel.method == Method.LEE.value:
-        gradient = mix(gradient, haraguchi_friction(sat, G, x_inside, D), weight)
-    elif heating.heated and heating.flux > 0.0:
-        # The boiling correlations are eased in with the heat flux, so that nothing jumps as it changes sign.
-        if _follows_park(channel):
-            weight *= smooth_step(two_phase.pierre_number(G, D, heating.flux), 0.0, _PIERRE_BOILING)
-            gradient = mix(gradient, two_phase.pierre(sat, G, x_inside, D, heating.flux), weight)
-        elif follows_cheng(fluid, channel):
-            weight *= smooth_step(heating.flux, 0.0, 20.0 * LEAST_HEAT_FLUX)
-            gradient = mix(gradient, cheng_friction(sat, G, x_inside, D, _least_flux(heating)), weight)
+        gradient = haraguchi_friction(sat, G, x_inside, D)
+    elif boils and _follows_park(channel):
+        weight *= smooth_step(two_phase.pierre_number(G, D, heating.flux), 0.0, _PIERRE_BOILING)
+        gradient = two_phase.pierre(sat, G, x_inside, D, heating.flux)
+    elif boils and follows_cheng(fluid, channel):
+        weight *= smooth_step(heating.flux, 0.0, 20.0 * LEAST_HEAT_FLUX)
+        gradient = cheng_friction(sat, G, x_inside, D, _least_flux(heating))
+    else:
+        weight = 0.0
+    if weight < 1.0:
+        gradient = mix(two_phase.muller_steinhagen_heck(sat, G, x_inside, D), gradient, weight)
     if x > _LAST_LIQUID:
         as_vapour = _single_phase_friction(sat.vapour, G, channel)
         return mix(gradient, as_vapour, smooth_step(x, _LAST_LIQUID, 1.0))
@@ -240,7 +250,7 @@ def friction(fluid: Fluid, line: Isobar, h: float, channel: Channel, heating: He
     return gradient * channel.G / G
 
 
-@kernel
+@inlined
 def _void(sat: Saturation, x: float, channel: Channel) -> float:
     if channel.method == Method.LEE.value:
         return two_phase.smith(sat, max(x, 1e-12))
@@ -257,16 +267,17 @@ def held_density(fluid: Fluid, line: Isobar, h: float, channel: Channel) -> floa
     return mix(sat.liquid.rho, sat.vapour.rho, void)
 
 
-@kernel
+@inlined
 def local_flow(fluid: Fluid, line: Isobar, h: float, channel: Channel, heating: Heating) -> Local:
     """`film_coefficient`, `friction` and `held_density`, from one look-up where they share it."""
     reduced = line.p / fluid.p_critical
     plain = reduced <= _HAND_OVER[0] or (
         channel.method == Method.PARK.value and reduced >= _CLEAR_OF_CRITICAL + _CLEARING_WIDTH
     )
-    if plain and not table.is_two_phase(line, h) and not _reversing(line, h, channel, heating):
-        phase, G = table.single_phase(fluid, line, h), max(channel.G, LEAST_MASS_FLUX)
-        gradient = _single_phase_friction(phase, G, channel) * channel.G / G
+    plain = plain and channel.G >= LEAST_MASS_FLUX and not table.is_two_phase(line, h)
+    if plain and not _reversing(line, h, channel, heating):
+        phase = table.single_phase(fluid, line, h)
+        gradient = _single_phase_friction(phase, channel.G, channel)
         return Local(_single_phase_coefficient(phase, channel, heating.heated), gradient, phase.rho)
     return Local(
         film_coefficient(fluid, line, h, channel, heating),
@@ -275,7 +286,7 @@ def local_flow(fluid: Fluid, line: Isobar, h: float, channel: Channel, heating: 
     )
 
 
-@kernel
+@inlined
 def momentum_flux(fluid: Fluid, line: Isobar, h: float, channel: Channel) -> float:
     """In Pa; its rise along the tube is the pressure spent on acceleration."""
     x = table.quality(fluid, line, h)

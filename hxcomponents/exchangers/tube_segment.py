@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
-from ..core.kernel import kernel
-from ..core.smoothing import LEAST_FLOW, clamp, flowing
+from ..core.kernel import inlined, kernel
+from ..core.smoothing import LEAST_FLOW, approached, clamp, flowing, mix
 from ..fluids.table import Fluid, Isobar, isobar, temperature, temperature_slope
 from .streams import RefrigerantStream
 from .tube_flow import Channel, Heating, film_coefficient, friction, held_density, momentum_flux
 
 _LIQUID, _TWO_PHASE, _VAPOUR = range(3)
+_BENDING = 4.0  # a margin on the curvature that is assumed
+_MOST_REACH = 1e3  # tolerances; so far at most can a kink mislead a straight line
 
 
 class Tube(NamedTuple):
@@ -32,6 +34,18 @@ class Transfer(NamedTuple):
     heating: Heating
     liquid_share: float  # of the segment's length
     two_phase_share: float
+
+
+class Trial(NamedTuple):
+    """A call of `transfer` in a search, whose variable was `x`."""
+
+    x: float
+    T_source: float
+    Q_guess: float
+    heat: Transfer
+
+
+Trials = tuple[Trial, Trial]  # the last two, the older first
 
 
 class Hydraulics(NamedTuple):
@@ -96,7 +110,7 @@ def transfer(fluid: Fluid, tube: Tube, T_source: float, resistance: float, Q_gue
         pull = flowing(tube.m_flow) / (m_flow * (resistance + 1.0 / (alpha * tube.area)))  # J/(kg K)
         drive = max(direction * (T_source - T), 0.0)
         ntu = pull * slope * remaining
-        gain = pull * remaining * drive * (-math.expm1(-ntu) / ntu if ntu > 1e-12 else 1.0)
+        gain = pull * remaining * drive * (approached(ntu) / ntu if ntu > 1e-12 else 1.0)
         room = max(direction * (h_edge - h), 0.0)
         share = remaining
         if gain <= room:
@@ -114,6 +128,59 @@ def transfer(fluid: Fluid, tube: Tube, T_source: float, resistance: float, Q_gue
         remaining -= share
         zone += direction
     return Transfer(tube.m_flow * (h - tube.h_in), h, alpha_mean, heating, liquid_share, two_phase_share)
+
+
+@inlined
+def no_trials() -> Trials:
+    nothing = Trial(math.nan, 0.0, 0.0, Transfer(0.0, 0.0, 0.0, Heating(False, 0.0, 0.0), 0.0, 0.0))
+    return nothing, nothing
+
+
+@inlined
+def _distance(tube: Tube, trial: Trial, T_change: float, Q_change: float) -> float:
+    """In W: the most that such changes from a trial can do to its heat flow."""
+    return abs(T_change) * trial.heat.alpha * tube.area + abs(Q_change)
+
+
+@inlined
+def _is_straight(tube: Tube, trials: Trials, beyond: float, T_source: float, Q_guess: float) -> bool:
+    """Whether the line through both trials holds the tolerance, `beyond` their distance past the last.
+
+    A transfer bends markedly only over a change like its own heat flow, or at a kink.
+    """
+    before, last = trials
+    T_apart, Q_apart = last.T_source - before.T_source, last.Q_guess - before.Q_guess
+    T_reach, Q_reach = T_source - last.T_source, Q_guess - last.Q_guess
+    apart, reach = _distance(tube, last, T_apart, Q_apart), _distance(tube, last, T_reach, Q_reach)
+    aside = _distance(tube, last, T_reach - beyond * T_apart, Q_reach - beyond * Q_apart)
+    tolerance = heat_tolerance(tube, last.heat.Q)
+    near = abs(beyond) < 0.1 and reach < _MOST_REACH * tolerance
+    alike = before.heat.heating.heated == last.heat.heating.heated
+    return near and alike and _BENDING * reach * apart < (tolerance - aside) * abs(last.heat.Q)
+
+
+@inlined
+def next_transfer(
+    fluid: Fluid, tube: Tube, trials: Trials, x: float, T_source: float, resistance: float, Q_guess: float
+) -> tuple[Transfer, Trials]:
+    """`transfer` at a search's trial `x`. The last often lies so near that it needs no correlation."""
+    apart = trials[1].x - trials[0].x
+    beyond = (x - trials[1].x) / apart if apart != 0.0 else 1.0
+    if not _is_straight(tube, trials, beyond, T_source, Q_guess):
+        heat = transfer(fluid, tube, T_source, resistance, Q_guess)
+        return heat, (trials[1], Trial(x, T_source, Q_guess, heat))
+    before, last = trials[0].heat, trials[1].heat
+    h_out = mix(last.h_out, before.h_out, -beyond)
+    flux = max(mix(last.heating.flux, before.heating.flux, -beyond), 0.0)
+    heat = Transfer(
+        tube.m_flow * (h_out - tube.h_in),
+        h_out,
+        mix(last.alpha, before.alpha, -beyond),
+        Heating(last.heating.heated, flux, mix(last.heating.T_wall, before.heating.T_wall, -beyond)),
+        mix(last.liquid_share, before.liquid_share, -beyond),
+        mix(last.two_phase_share, before.two_phase_share, -beyond),
+    )
+    return heat, trials
 
 
 @kernel

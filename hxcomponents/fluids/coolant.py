@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.records import Array, Record, array, structure
 from ..core.smoothing import clamp
 from .moist_air import T_MELT
@@ -57,7 +57,7 @@ def _scaled(coolant: Coolant, T: float) -> float:
     return (clamp(T, coolant.T_freezing, coolant.T_highest) - T_MELT) / T_SCALE
 
 
-@kernel
+@inlined
 def _property(coolant: Coolant, item: int, t: float) -> float:
     value, added = 0.0, 0.0
     if t > 1.0:
@@ -69,7 +69,7 @@ def _property(coolant: Coolant, item: int, t: float) -> float:
     return value + added
 
 
-@kernel
+@inlined
 def specific_heat(coolant: Coolant, T: float) -> float:
     return _property(coolant, CP, _scaled(coolant, T))
 
@@ -88,7 +88,7 @@ def coolant_enthalpy(coolant: Coolant, T: float) -> float:
     t, mean_cp, added = _scaled(coolant, T), 0.0, 0.0
     warm = min(t, 1.0)
     for power in range(TERMS - 1, -1, -1):
-        mean_cp = mean_cp * warm + coolant.terms[CP * TERMS + power] / (power + 1)
+        mean_cp = mean_cp * warm + coolant.terms[CP * TERMS + power] * (1.0 / (power + 1))
     if t > 1.0:
         for power in range(HOT_TERMS - 1, -1, -1):
             added = (added + coolant.hot_terms[CP * HOT_TERMS + power] / (power + 2)) * (t - 1.0)
@@ -97,11 +97,19 @@ def coolant_enthalpy(coolant: Coolant, T: float) -> float:
 
 
 @kernel
-def coolant_temperature(coolant: Coolant, h: float) -> float:
-    T = T_MELT + h / specific_heat(coolant, 300.0)
-    for _ in range(4):  # cp is nearly constant, so Newton's method is at rounding level by then
-        T += (h - coolant_enthalpy(coolant, T)) / specific_heat(coolant, T)
+def temperature_near(coolant: Coolant, h: float, T: float) -> float:
+    """From the guess `T`."""
+    for _ in range(6):
+        step = (h - coolant_enthalpy(coolant, T)) / specific_heat(coolant, T)
+        T += step
+        if abs(step) < 1e-5:  # cp is nearly constant, so Newton's next step would be at rounding level
+            break
     return T
+
+
+@kernel
+def coolant_temperature(coolant: Coolant, h: float) -> float:
+    return temperature_near(coolant, h, T_MELT + h / specific_heat(coolant, 300.0))
 
 
 def new_coolant(fits: Array, liquid: int, fraction: float) -> Coolant:

@@ -7,9 +7,9 @@ polynomials in the shift from the nominal ones, fitted around the path of equili
 import math
 from typing import NamedTuple
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.records import Array, Record, array
-from .table import EQUILIBRIUM_DEGREE, EQUILIBRIUM_SIZE, EQUILIBRIUM_TERMS, Fluid, Isobar, weigh
+from .table import EQUILIBRIUM_DEGREE, EQUILIBRIUM_SIZE, EQUILIBRIUM_TERMS, Fluid, Isobar, unsigned, weigh
 
 # A saturated liquid's temperature, enthalpy and three log K; a saturated vapour's temperature and enthalpy.
 BUBBLE_T, BUBBLE_H, LOG_K, DEW_T, DEW_H = 0, 1, 2, 5, 6
@@ -43,9 +43,10 @@ def nominal(fluid: Fluid) -> Composition:
 
 @kernel
 def set_pressure(curves: Curves, fluid: Fluid, line: Isobar) -> None:
-    first = line.span.first * EQUILIBRIUM_SIZE
+    span = line.span
+    first = unsigned(span.first) * EQUILIBRIUM_SIZE
     for i in range(EQUILIBRIUM_SIZE):
-        curves.terms[i] = weigh(fluid.blend.equilibrium, line.span, first + i, EQUILIBRIUM_SIZE)
+        curves.terms[i] = weigh(fluid.blend.equilibrium, span, first + i, EQUILIBRIUM_SIZE)
     # The table's polynomials count from the nominal blend's own saturation state.
     for item, value in (
         (BUBBLE_T, line.T_bubble),
@@ -57,7 +58,7 @@ def set_pressure(curves: Curves, fluid: Fluid, line: Isobar) -> None:
     curves.z_first, curves.z_second = nominal(fluid)
 
 
-@kernel
+@inlined
 def fitted(curves: Curves, item: int, y: Composition) -> float:
     """Terms run from the highest powers down: (5, 0), (4, 1), (4, 0), (3, 2) and so on."""
     i, value = item * EQUILIBRIUM_TERMS, 0.0
@@ -70,7 +71,7 @@ def fitted(curves: Curves, item: int, y: Composition) -> float:
     return value
 
 
-@kernel
+@inlined
 def volatility(curves: Curves, liquid: Composition) -> Volatility:
     """Scaled so that the vapour's fractions add up to exactly 1."""
     first = math.exp(fitted(curves, LOG_K, liquid))

@@ -10,7 +10,7 @@ pressure, and holds the course of its glide as Chebyshev series.
 import math
 from typing import NamedTuple
 
-from ..core.kernel import kernel
+from ..core.kernel import inlined, kernel
 from ..core.records import Array, Record, array
 from ..core.smoothing import clamp, mix
 from .coolant import COOLANTS_SIZE
@@ -39,7 +39,7 @@ ROW_SIZE = DEW + NODE_SIZE
 # What a blend's glide holds: each is a series in the share of the latent heat, added to the straight line
 # between bubble and dew point. For a phase's specific volume it is the relative change from saturation.
 GLIDE_T, GLIDE_QUALITY, GLIDE_ENTROPY, GLIDE_LIQUID_VOLUME, GLIDE_VAPOUR_VOLUME, GLIDE_SLOPE = range(6)
-GLIDE_TERMS = 17
+GLIDE_TERMS = 17  # an odd number
 GLIDE_SIZE = 6 * GLIDE_TERMS
 # Phase equilibrium as the composition shifts: see equilibrium.py.
 EQUILIBRIUM_DEGREE = 5
@@ -50,6 +50,8 @@ MAX_CP = 1e6  # J/(kg K)
 _LIQUID_ROOT, _VAPOUR_ROOT = math.sqrt(LIQUID_CROWDING), math.sqrt(VAPOUR_CROWDING)
 _LIQUID_SCALE = LIQUID_INTERVALS / (math.sqrt(1.0 + LIQUID_CROWDING) - _LIQUID_ROOT)
 _VAPOUR_SCALE = VAPOUR_INTERVALS / (math.sqrt(1.0 + VAPOUR_CROWDING) - _VAPOUR_ROOT)
+_LIQUID_SPACING = (LIQUID_INTERVALS, LIQUID_CROWDING, _LIQUID_ROOT, _LIQUID_SCALE)
+_VAPOUR_SPACING = (VAPOUR_INTERVALS, VAPOUR_CROWDING, _VAPOUR_ROOT, _VAPOUR_SCALE)
 
 
 # Fluids that have correlations of their own
@@ -109,6 +111,18 @@ class Isobar(NamedTuple):
     T_dew: float
 
 
+class Patch(NamedTuple):
+    """The liquid's or the vapour's part of an isobar, from saturation to the table's edge."""
+
+    h_start: float
+    h_edge: float
+    first: int  # column
+    intervals: int
+    crowding: float
+    root: float
+    scale: float
+
+
 class Phase(NamedTuple):
     T: float
     rho: float
@@ -135,65 +149,86 @@ def column_depths() -> tuple[list[float], list[float]]:
     )
 
 
-@kernel
+@inlined
 def _span(position: float, intervals: int, offset: int) -> Span:
     position = min(position, intervals - 1e-13) if position > 0.0 else 0.0  # NaN lands on 0
     index = int(position)
-    t, s = position - index, (index + 1) - position
+    t = position - index
+    s = 1.0 - t
     w1, w2 = 2.0 / 3.0 + t * t * (0.5 * t - 1.0), 2.0 / 3.0 + s * s * (0.5 * s - 1.0)
     return Span(offset + index, s * s * (s * (1.0 / 6.0)), w1, w2, t * t * (t * (1.0 / 6.0)))
 
 
-@kernel
-def _unsigned(index: int) -> int:
+@inlined
+def unsigned(index: int) -> int:
     """`index` itself, masked so that the compiler need not allow for counting from the end."""
     return index & 0xFFFFFFF
 
 
-@kernel
+@inlined
 def weigh(values: Array, span: Span, i: int, stride: int) -> float:
     """The spline through the coefficient at `i` and the next three, which lie `stride` apart."""
     first_half = span.w0 * values[i] + span.w1 * values[i + stride]
     return first_half + (span.w2 * values[i + 2 * stride] + span.w3 * values[i + 3 * stride])
 
 
-@kernel
+@inlined
 def _from_root(root: float) -> float:
     fourth_power = (root * root) * (root * root)
     return (fourth_power * fourth_power) * (fourth_power * fourth_power)
 
 
-@kernel
+@inlined
 def _row_value(fluid: Fluid, span: Span, item: int) -> float:
-    return weigh(fluid.rows, span, _unsigned(span.first) * ROW_SIZE + item, ROW_SIZE)
+    return weigh(fluid.rows, span, unsigned(span.first) * ROW_SIZE + item, ROW_SIZE)
 
 
-@kernel
+@inlined
 def _node_value(fluid: Fluid, row: Span, column: Span, item: int) -> float:
     stride = COLUMNS * NODE_SIZE
-    i = _unsigned(row.first * stride + column.first * NODE_SIZE) + item
+    i = unsigned(row.first * stride + column.first * NODE_SIZE) + item
     a, b = weigh(fluid.nodes, column, i, NODE_SIZE), weigh(fluid.nodes, column, i + stride, NODE_SIZE)
     i += 2 * stride
     c, d = weigh(fluid.nodes, column, i, NODE_SIZE), weigh(fluid.nodes, column, i + stride, NODE_SIZE)
     return (row.w0 * a + row.w1 * b) + (row.w2 * c + row.w3 * d)
 
 
-@kernel
+@inlined
+def patch_of(line: Isobar, liquid: bool) -> Patch:
+    if liquid:
+        return Patch(line.h_liquid, line.h_min, 0, *_LIQUID_SPACING)
+    return Patch(line.h_vapour, line.h_max, LIQUID_COLUMNS, *_VAPOUR_SPACING)
+
+
+@inlined
+def position_in(patch: Patch, h: float) -> float:
+    """In columns from saturation."""
+    depth = (h - patch.h_start) / (patch.h_edge - patch.h_start)
+    return (math.sqrt(max(depth, 0.0) + patch.crowding) - patch.root) * patch.scale
+
+
+@inlined
 def _column(line: Isobar, h: float) -> Span:
-    if h < 0.5 * (line.h_liquid + line.h_vapour):
-        depth, offset = (line.h_liquid - h) / (line.h_liquid - line.h_min), 0
-        crowding, root, scale, intervals = LIQUID_CROWDING, _LIQUID_ROOT, _LIQUID_SCALE, LIQUID_INTERVALS
-    else:
-        depth, offset = (h - line.h_vapour) / (line.h_max - line.h_vapour), LIQUID_COLUMNS
-        crowding, root, scale, intervals = VAPOUR_CROWDING, _VAPOUR_ROOT, _VAPOUR_SCALE, VAPOUR_INTERVALS
-    return _span((math.sqrt(max(depth, 0.0) + crowding) - root) * scale, intervals, offset)
+    patch = patch_of(line, h < 0.5 * (line.h_liquid + line.h_vapour))
+    return _span(position_in(patch, h), patch.intervals, patch.first)
 
 
-@kernel
+@inlined
+def critical_distance(fluid: Fluid, p: float) -> float:
+    """The coordinate of the table's rows."""
+    return math.sqrt(abs(math.log(clamp(p, fluid.p_min, fluid.p_max) / fluid.p_critical)))
+
+
+@inlined
 def isobar(fluid: Fluid, p: float) -> Isobar:
     """The table at pressure `p`. Like every look-up, it holds its edge value outside the table."""
+    return isobar_at(fluid, p, critical_distance(fluid, p))
+
+
+@inlined
+def isobar_at(fluid: Fluid, p: float, distance: float) -> Isobar:
+    """For a caller that has worked out many a `critical_distance` in one go, which is quicker."""
     p = clamp(p, fluid.p_min, fluid.p_max)
-    distance = math.sqrt(abs(math.log(p / fluid.p_critical)))
     if p < fluid.p_critical:
         span = _span((distance - fluid.subcritical_start) * fluid.subcritical_scale, SUBCRITICAL_INTERVALS, 0)
     else:
@@ -210,46 +245,53 @@ def isobar(fluid: Fluid, p: float) -> Isobar:
     )
 
 
-@kernel
+@inlined
 def is_two_phase(line: Isobar, h: float) -> bool:
     return line.h_liquid < h < line.h_vapour
 
 
-@kernel
-def _latent_share(line: Isobar, h: float) -> float:
+@inlined
+def latent_share(line: Isobar, h: float) -> float:
     return clamp((h - line.h_liquid) / max(line.h_vapour - line.h_liquid, 1e-9), 0.0, 1.0)
 
 
 @kernel
+def _glide_series(fluid: Fluid, span: Span, t: float, item: int) -> float:
+    """Clenshaw's recurrence, for the even and the odd terms side by side."""
+    first, u = unsigned(span.first * GLIDE_SIZE + item * GLIDE_TERMS), 2.0 * t * t - 1.0
+    even = weigh(fluid.blend.glide, span, first + GLIDE_TERMS - 1, GLIDE_SIZE)
+    odd = even_before = odd_before = 0.0
+    for pair in range(1, GLIDE_TERMS // 2 + 1):
+        i = unsigned(first + GLIDE_TERMS - 1 - 2 * pair)
+        even, even_before = weigh(fluid.blend.glide, span, i, GLIDE_SIZE) - even_before + 2.0 * u * even, even
+        odd, odd_before = weigh(fluid.blend.glide, span, i + 1, GLIDE_SIZE) - odd_before + 2.0 * u * odd, odd
+    return even - u * even_before + t * (odd - odd_before)
+
+
+@inlined
 def _glide(fluid: Fluid, line: Isobar, h: float, item: int) -> float:
-    """What a blend adds to a pure fluid's two-phase value; Clenshaw's recurrence."""
+    """What a blend adds to a pure fluid's two-phase value."""
     if fluid.blend.components == 1:
         return 0.0
-    t = 2.0 * _latent_share(line, h) - 1.0
-    first = _unsigned(line.span.first) * GLIDE_SIZE + item * GLIDE_TERMS
-    last, before = 0.0, 0.0
-    for term in range(GLIDE_TERMS - 1, -1, -1):
-        coefficient = weigh(fluid.blend.glide, line.span, first + term, GLIDE_SIZE)
-        last, before = coefficient + 2.0 * t * last - before, last
-    return last - t * before
+    return _glide_series(fluid, line.span, 2.0 * latent_share(line, h) - 1.0, item)
 
 
-@kernel
+@inlined
 def quality(fluid: Fluid, line: Isobar, h: float) -> float:
     """Vapour mass fraction, held at 0 for liquid and at 1 for vapour."""
     if not is_two_phase(line, h):
         return 1.0 if h >= line.h_vapour else 0.0
-    return clamp(_latent_share(line, h) + _glide(fluid, line, h, GLIDE_QUALITY), 0.0, 1.0)
+    return clamp(latent_share(line, h) + _glide(fluid, line, h, GLIDE_QUALITY), 0.0, 1.0)
 
 
-@kernel
+@inlined
 def temperature(fluid: Fluid, line: Isobar, h: float) -> float:
     if is_two_phase(line, h):
-        return mix(line.T_bubble, line.T_dew, _latent_share(line, h)) + _glide(fluid, line, h, GLIDE_T)
+        return mix(line.T_bubble, line.T_dew, latent_share(line, h)) + _glide(fluid, line, h, GLIDE_T)
     return _node_value(fluid, line.span, _column(line, h), TEMPERATURE)
 
 
-@kernel
+@inlined
 def temperature_slope(fluid: Fluid, line: Isobar, h: float) -> float:
     """dT/dh along the isobar: 1/cp in a single phase."""
     if is_two_phase(line, h):
@@ -258,16 +300,36 @@ def temperature_slope(fluid: Fluid, line: Isobar, h: float) -> float:
     return max(_node_value(fluid, line.span, _column(line, h), INVERSE_CP), 1.0 / MAX_CP)
 
 
-@kernel
+@inlined
+def temperature_and_slope(fluid: Fluid, line: Isobar, h: float) -> tuple[float, float]:
+    if is_two_phase(line, h):
+        return temperature(fluid, line, h), temperature_slope(fluid, line, h)
+    column = _column(line, h)
+    slope = max(_node_value(fluid, line.span, column, INVERSE_CP), 1.0 / MAX_CP)
+    return _node_value(fluid, line.span, column, TEMPERATURE), slope
+
+
+@inlined
+def temperatures_and_densities(
+    fluid: Fluid, line: Isobar, h_first: float, h_second: float
+) -> tuple[float, float, float, float]:
+    """Of two states in a single phase. Side by side, each fills the time in which the other waits."""
+    row, first, second = line.span, _column(line, h_first), _column(line, h_second)
+    T_first, root_first = _node_value(fluid, row, first, TEMPERATURE), _node_value(fluid, row, first, DENSITY)
+    T, root = _node_value(fluid, row, second, TEMPERATURE), _node_value(fluid, row, second, DENSITY)
+    return T_first, T, _from_root(root_first), _from_root(root)
+
+
+@inlined
 def entropy(fluid: Fluid, line: Isobar, h: float) -> float:
     if is_two_phase(line, h):
         s_liquid = _row_value(fluid, line.span, BUBBLE + ENTROPY)
         s_vapour = _row_value(fluid, line.span, DEW + ENTROPY)
-        return mix(s_liquid, s_vapour, _latent_share(line, h)) + _glide(fluid, line, h, GLIDE_ENTROPY)
+        return mix(s_liquid, s_vapour, latent_share(line, h)) + _glide(fluid, line, h, GLIDE_ENTROPY)
     return _node_value(fluid, line.span, _column(line, h), ENTROPY)
 
 
-@kernel
+@inlined
 def density(fluid: Fluid, line: Isobar, h: float) -> float:
     """In two-phase flow, the density of the homogeneous mixture."""
     if is_two_phase(line, h):
@@ -279,13 +341,13 @@ def density(fluid: Fluid, line: Isobar, h: float) -> float:
     return _from_root(_node_value(fluid, line.span, _column(line, h), DENSITY))
 
 
-@kernel
+@inlined
 def _decode(T: float, inverse_cp: float, root_rho: float, root_mu: float, inverse_k: float) -> Phase:
     cp = 1.0 / max(inverse_cp, 1.0 / MAX_CP)
     return Phase(T, _from_root(root_rho), _from_root(root_mu), 1.0 / max(inverse_k, 1.0), cp)
 
 
-@kernel
+@inlined
 def single_phase(fluid: Fluid, line: Isobar, h: float) -> Phase:
     """The state at `h`; inside the two-phase region, the nearer saturated phase."""
     row, column = line.span, _column(line, h)
@@ -298,7 +360,7 @@ def single_phase(fluid: Fluid, line: Isobar, h: float) -> Phase:
     )
 
 
-@kernel
+@inlined
 def _saturated_phase(fluid: Fluid, span: Span, end: int) -> Phase:
     return _decode(
         _row_value(fluid, span, end + TEMPERATURE),
@@ -309,7 +371,7 @@ def _saturated_phase(fluid: Fluid, span: Span, end: int) -> Phase:
     )
 
 
-@kernel
+@inlined
 def saturation(fluid: Fluid, line: Isobar) -> Saturation:
     root_sigma = _row_value(fluid, line.span, ROOT_SIGMA)
     return Saturation(

@@ -136,7 +136,7 @@ def _report(pipe: Pipe, segments: list[Segment], fluid: Fluid, dt: float) -> Non
     book_heat(pipe, count * _shell(pipe).capacity, dt)
     p_out = ref.p_in - _direction(pipe) * pipe.drop
     h_out = segments[_place(pipe, count - 1)].h_inlet
-    report_outlet(pipe, ref, fluid, p_out, h_out)  # type: ignore[arg-type, unused-ignore]
+    report_outlet(pipe, ref, fluid, p_out, h_out)
 
 
 @kernel

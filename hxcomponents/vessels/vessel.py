@@ -51,7 +51,7 @@ def _report(vessel: Vessel, fluid: Fluid, phases: Phases, h_out: float, dt: floa
         ref.h_back_out = contents.h_inlet + vessel.h_offset
         ref.internal_energy = internal_energy(contents, vessel.volume, vessel.h_offset)
     book_heat(vessel, shell_of(vessel).capacity, dt)
-    report_outlet(vessel, ref, fluid, ref.p_in, h_out)  # type: ignore[arg-type, unused-ignore]
+    report_outlet(vessel, ref, fluid, ref.p_in, h_out)
 
 
 @kernel

@@ -71,7 +71,7 @@ def test_churchill(log_Re):
 def test_void_fraction_and_acceleration(x, G, D):
     void = two_phase.rouhani_axelsson(SAT, G, x)
     assert void == pytest.approx(fluids.Steiner(x, L.rho, V.rho, SAT.sigma, m_flow(G, D), D, g=9.81))
-    assert two_phase.martinelli(SAT, x) == pytest.approx(
+    assert math.exp(two_phase.log_martinelli(SAT, x)) == pytest.approx(
         fluids.Lockhart_Martinelli_Xtt(x, L.rho, V.rho, L.mu, V.mu)
     )
     gain = two_phase.momentum_volume(SAT, x, void) - two_phase.momentum_volume(SAT, 0.005, 0.1)
@@ -134,7 +134,7 @@ def test_dang_hihara(t_bulk, expected):
 )
 def test_cheng_keeps_the_published_values_inside_each_pattern(T, D, G, x, alpha, gradient):
     sat = saturation(T)
-    assert cheng.cheng_coefficient(sat, G, x, D, 1e4, 0.0) == pytest.approx(alpha, rel=0.01)
+    assert cheng.cheng_coefficient(sat, G, x, D, 1e4, False) == pytest.approx(alpha, rel=0.01)
     assert cheng.cheng_friction(sat, G, x, D, 1e4) == pytest.approx(gradient, rel=0.01)
 
 
@@ -154,7 +154,7 @@ def test_cheng_map_and_mist():
 def test_cheng_has_no_jump_between_patterns(G, D):
     points = [
         (
-            cheng.cheng_coefficient(SAT, G, x / 5e3, D, 1e4, 500.0),
+            cheng.cheng_coefficient(SAT, G, x / 5e3, D, 1e4, True),
             cheng.cheng_friction(SAT, G, x / 5e3, D, 1e4),
         )
         for x in range(100, 4750)

@@ -1,6 +1,7 @@
 """Steps the double-tube condenser."""
 
 import math
+from typing import NamedTuple
 
 from ...core.kernel import kernel
 from ...core.records import PROFILE_STATIONS
@@ -21,12 +22,24 @@ from ..two_stream.solver import solve
 from ..two_stream.storing import close_stream, close_water, open_stream, open_water, shape_stream, step_cells
 from ..water import fill_water, report_water, water_is_liquid
 from .mass_transfer import has_film_model, interface_temperature
-from .segment import WATER_TRANSITION, annulus_flow, channel_of, rate, resist
+from .segment import WATER_TRANSITION, annulus_flow, channel_of, lay_out, rate, resist
 from .variables import DITTUS_BOELTER, Condenser, CondenserNode, Fluxes, Fractions
 
 # The bulk of the film lies this share of the film's temperature drop below the interface. The paper leaves
 # it out; it is inferred from its overall coefficients, and enters no balance.
 FILM_SUBCOOLING = 0.32
+
+
+class Middle(NamedTuple):
+    """What the profiles show of a segment."""
+
+    p: float
+    x: float
+    flux: float
+    T_vapour: float
+    T_interface: float
+    T_liquid: float
+    T_wall: float
 
 
 @kernel
@@ -50,29 +63,39 @@ def _report_blend(condenser: Condenser, left: CondenserNode, right: CondenserNod
 
 
 @kernel
+def _middle(condenser: Condenser, fluid: Fluid, left: CondenserNode, right: CondenserNode) -> Middle:
+    line, h = table.isobar(fluid, 0.5 * (left.hot.p + right.hot.p)), 0.5 * (left.hot.h + right.hot.h)
+    flux = left.Q * condenser.segments / condenser.area.ref
+    T_vapour = T_interface = table.temperature(fluid, line, h)
+    T_wall = T_vapour - flux / left.hot.alpha
+    x, two_phase = table.quality(fluid, line, h), table.is_two_phase(line, h)
+    if has_film_model(fluid):
+        x = left.middle.x
+        if two_phase:
+            vapour = Composition(left.middle.vapour_1, left.middle.vapour_2)
+            equilibrium.set_pressure(condenser.curves, fluid, line)
+            T_vapour = equilibrium.fitted(condenser.curves, equilibrium.DEW_T, vapour)
+            T_interface = interface_temperature(condenser.curves, left.middle)
+    T_liquid = mix(T_interface, T_wall, FILM_SUBCOOLING if two_phase else 0.0)
+    return Middle(line.p, x, flux, T_vapour, T_interface, T_liquid, T_wall)
+
+
+@kernel
 def _report_profile(condenser: Condenser, nodes: list[CondenserNode], fluid: Fluid) -> None:
     shown, count = condenser.profile, condenser.segments
+    middle = Middle(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for at in range(PROFILE_STATIONS):
         i, station = segment_at(at, count), shown_at(condenser.course, at)
         left, right = nodes[i], nodes[i + 1]
-        line, h = table.isobar(fluid, 0.5 * (left.hot.p + right.hot.p)), 0.5 * (left.hot.h + right.hot.h)
-        flux = left.Q * count / condenser.area.ref
-        T_vapour = T_interface = table.temperature(fluid, line, h)
-        T_wall = T_vapour - flux / left.hot.alpha
-        x, two_phase = table.quality(fluid, line, h), table.is_two_phase(line, h)
+        if at == 0 or i != segment_at(at - 1, count):
+            middle = _middle(condenser, fluid, left, right)
         if has_film_model(fluid):
             _report_blend(condenser, left, right, station)
-            x = left.middle.x
-            if two_phase:
-                vapour = Composition(left.middle.vapour_1, left.middle.vapour_2)
-                equilibrium.set_pressure(condenser.curves, fluid, line)
-                T_vapour = equilibrium.fitted(condenser.curves, equilibrium.DEW_T, vapour)
-                T_interface = interface_temperature(condenser.curves, left.middle)
-        shown.p[station], shown.x[station], shown.T_wall[station] = line.p, x, T_wall
-        shown.T_vapour[station], shown.T_interface[station] = T_vapour, T_interface
-        shown.T_liquid[station] = mix(T_interface, T_wall, FILM_SUBCOOLING if two_phase else 0.0)
+        shown.p[station], shown.x[station], shown.T_wall[station] = middle.p, middle.x, middle.T_wall
+        shown.T_vapour[station], shown.T_interface[station] = middle.T_vapour, middle.T_interface
+        shown.T_liquid[station] = middle.T_liquid
         shown.T_water[station] = mix(left.cold.T, right.cold.T, place_in_segment(at, count))
-        shown.alpha[station], shown.heat_flux[station] = left.hot.alpha, flux
+        shown.alpha[station], shown.heat_flux[station] = left.hot.alpha, middle.flux
 
 
 @kernel
@@ -157,7 +180,7 @@ def initialise(condenser: Condenser, nodes: list[CondenserNode], fluid: Fluid) -
     tube, diagnosis = condenser.tube, condenser.diagnosis
     within(diagnosis, Cause.TUBE_DIAMETER, tube.inner_diameter, 0.0, 0.999 * tube.outer_diameter)
     within(diagnosis, Cause.JACKET_DIAMETER, condenser.annulus.diameter, 1.001 * tube.outer_diameter, 1.0)
-    condenser.area.ref = condenser.tubes * math.pi * tube.inner_diameter * condenser.length
+    lay_out(condenser)
     fill_water(condenser.water, fluid)
     _shape_cells(condenser, nodes)
     advance(condenser, nodes, fluid, 0.0)

@@ -4,10 +4,8 @@ The bulk vapour is saturated and the liquid film well mixed. Only the interface 
 volatile components that it rejects must diffuse back into the vapour.
 """
 
-import math
-
 from ...core.kernel import kernel
-from ...core.smoothing import LEAST_MASS_FLUX, LEAST_QUALITY, clamp
+from ...core.smoothing import LEAST_MASS_FLUX, LEAST_QUALITY, approached, clamp
 from ...correlations.mixtures import vapour_core_transfer
 from ...fluids import equilibrium, table
 from ...fluids.equilibrium import BUBBLE_H, BUBBLE_T, DEW_H, Composition, Curves, fitted
@@ -57,7 +55,7 @@ def _exchange(condensed: float, units: float) -> float:
     """Transfer units that work against the flow into the film, which thins the diffusion layer."""
     units = clamp(units, 1e-30, IN_EQUILIBRIUM.first)
     ratio = min(condensed / units, 600.0)
-    return units * (ratio / math.expm1(ratio) if abs(ratio) > 1e-12 else 1.0)
+    return units * (ratio / -approached(-ratio) if abs(ratio) > 1e-12 else 1.0)
 
 
 @kernel

@@ -38,16 +38,21 @@ def annulus_flow(condenser: Condenser) -> tuple[float, float]:
 
 
 @kernel
-def _wall_resistance(condenser: Condenser) -> float:
-    """In m2 K/W of inner area."""
+def lay_out(condenser: Condenser) -> None:
     inner, outer = condenser.tube.inner_diameter, condenser.tube.outer_diameter
-    return 0.5 * inner * math.log(outer / inner) / condenser.wall.conductivity
+    ratio = outer / condenser.annulus.diameter
+    condenser.area.ref = condenser.tubes * math.pi * inner * condenser.length
+    condenser.wall_resistance = 0.5 * inner * math.log(outer / inner) / condenser.wall.conductivity
+    condenser.laminar_nusselt = single_phase.laminar_annulus(ratio)
+    condenser.laminar_share = (
+        (1.0 + ratio**2 + (1.0 - ratio**2) / math.log(ratio)) / (1.0 - ratio) ** 2 if ratio < 0.99 else 2 / 3
+    )
 
 
 @kernel
 def resist(condenser: Condenser, nodes: list[CondenserNode], fluid: Fluid) -> None:
     """From each stream to the middle of the wall."""
-    half, per_area = 0.5 * _wall_resistance(condenser), condenser.segments / condenser.area.ref
+    half, per_area = 0.5 * condenser.wall_resistance, condenser.segments / condenser.area.ref
     ratio = condenser.tube.inner_diameter / condenser.tube.outer_diameter
     for i in range(len(nodes) - 1):
         hot, cold = nodes[i].hot, nodes[i].cold
@@ -59,11 +64,10 @@ def resist(condenser: Condenser, nodes: list[CondenserNode], fluid: Fluid) -> No
 def _rate_water(condenser: Condenser, left: CondenserNode, right: CondenserNode) -> float:
     """Set the water's coefficient and pressure drop. Returns the resistance from the inner wall on."""
     water, inner, outer = condenser.water, condenser.tube.inner_diameter, condenser.tube.outer_diameter
-    jacket = condenser.annulus.diameter
     liquid = coolant.liquid_at(water.liquid, 0.5 * (left.cold.T + right.cold.T))
     G, D = annulus_flow(condenser)
     Re, Pr = max(G * D / liquid.mu, 1.0), liquid.mu * liquid.cp / liquid.k
-    laminar = single_phase.laminar_annulus(outer / jacket)
+    laminar, shape = condenser.laminar_nusselt, condenser.laminar_share
     if water.correlation == DITTUS_BOELTER:
         turbulent = smooth_step(Re, WATER_TRANSITION[0], WATER_TRANSITION[1])
         nusselt = mix(laminar, single_phase.dittus_boelter(Re, Pr, True), turbulent)
@@ -71,14 +75,9 @@ def _rate_water(condenser: Condenser, left: CondenserNode, right: CondenserNode)
         nusselt = single_phase.petukhov_or_laminar(Re, Pr, laminar)
     left.cold.mean_slope = 1.0 / liquid.cp
     left.cold.alpha = water.alpha_factor * nusselt * liquid.k / D
-    # Laminar friction in an annulus is that of a tube with a smaller diameter.
-    ratio = outer / jacket
-    shape = (
-        (1.0 + ratio**2 + (1.0 - ratio**2) / math.log(ratio)) / (1.0 - ratio) ** 2 if ratio < 0.99 else 2 / 3
-    )
     gradient = shape * water_friction(liquid, G, shape * D)
     left.cold.dp = water.dp_factor * gradient * condenser.length / condenser.segments
-    return _wall_resistance(condenser) + inner / outer * (1.0 / left.cold.alpha + water.fouling)
+    return condenser.wall_resistance + inner / outer * (1.0 / left.cold.alpha + water.fouling)
 
 
 @kernel
@@ -184,9 +183,8 @@ def _rate_segment(
 
 @kernel
 def rate(condenser: Condenser, nodes: list[CondenserNode], fluid: Fluid, recovery: float) -> None:
-    for i in range(len(nodes)):
-        zones.look_up(fluid, nodes[i].hot)
-        zones.look_up_water(condenser.water.liquid, nodes[i].cold)
+    zones.look_up(fluid, nodes, True)
+    zones.look_up_water(condenser.water.liquid, nodes)
 
     inlet, line = nodes[0], table.isobar(fluid, nodes[0].hot.p)
     if has_film_model(fluid) and table.is_two_phase(line, inlet.hot.h):

@@ -84,6 +84,9 @@ class Condenser(Exchanger):
     area: Area
     profile: Profile
     energy: WaterEnergy
+    wall_resistance: float  # m2 K/W of inner area
+    laminar_nusselt: float  # of the annulus
+    laminar_share: float  # of its hydraulic diameter: a tube so wide has its laminar friction
     history: History
     course: Course
     holdups: Holdups

@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...core.smoothing import clamp
 from ...core.status import Cause, inside, within
 from ...correlations import micro_fin, plate_fin
@@ -143,7 +143,7 @@ def _reynolds(coil: FinTube, air: MoistAir, G: float) -> float:
     return G * collar(coil) / air.mu
 
 
-@kernel
+@inlined
 def air_coefficient(coil: FinTube, air: MoistAir, G: float) -> float:
     j = plate_fin.wang_j(_bank(coil, coil.fin.type), _reynolds(coil, air, G))
     return colburn_coefficient(coil, air, G, j if coil.staggered else j * plate_fin.in_line_ratio(coil.rows))

@@ -1,6 +1,6 @@
 """The clean fins."""
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...correlations.louvered_fin import fin_efficiency
 from ...fluids.moist_air import MoistAir
 from .variables import FinnedCoil
@@ -12,7 +12,7 @@ def core_mass_flux(coil: FinnedCoil, air: MoistAir, V_flow: float) -> float:
     return max(air.rho * V_flow / (coil.free_share * coil.area.face), 1e-12)
 
 
-@kernel
+@inlined
 def colburn_coefficient(coil: FinnedCoil, air: MoistAir, G: float, j: float) -> float:
     return coil.air.alpha_factor * j * G * air.cp / (1.0 + air.w) * air.prandtl ** (-2.0 / 3.0)
 

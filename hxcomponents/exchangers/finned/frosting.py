@@ -10,7 +10,7 @@ from typing import Any
 
 from ...core.kernel import kernel
 from ...core.records import PROFILE_STATIONS
-from ...core.roots import MAX_ITERATIONS, found, next_trial, start_search
+from ...core.roots import finished, next_trial, start_search
 from ...core.smoothing import smooth_step
 from ...core.status import Cause, failed, within
 from ...correlations.frost import XIA_JACOBI_MAX_BLOCKAGE
@@ -21,7 +21,7 @@ from ..storage.cell import HEAT_NOISE, Feed, Steady, lagged, solve_cell
 from ..storage.holding import Holding
 from ..storage.stream import pressure_after
 from ..streams import inlet_air
-from ..tube_segment import Transfer, Tube, heat_tolerance, transfer
+from ..tube_segment import Transfer, Tube, heat_tolerance, next_transfer, no_trials, transfer
 from . import storing
 from .frost_variables import GRADED_FROST, PAPER_FROST, FrostedCell, FrostingCoil
 from .growth import Runoff, check_conductivity_law, check_density_law, update_layer
@@ -36,6 +36,7 @@ RangeCheck = Callable[[Any, MoistAir], None]  # of the air side's correlations
 # heat could raise it by more than it takes away, and a short step would have several solutions.
 _FLUX_LAG = 0.5
 _LEVEL_RANGE = (-150.0, 600.0)  # wider than any refrigerant's tables allow, and up to melting aluminium
+_MOST_TREND = 0.5  # K; a larger change of a segment's level says little of the next one's
 
 
 @kernel
@@ -65,15 +66,19 @@ def balance(
     Q_heater = segment.share * coil.heater.power if dt > 0.0 else 0.0
     wall_resistance = coil.wall_resistance / segment.share
     entering = smooth_step(tube.m_flow, 0.0, segment.store.least_flow) if stores else 1.0
-    search = start_search(segment.next_level, segment.slope, _LEVEL_RANGE[0], _LEVEL_RANGE[1])
-    iterations = 0
+    guess = segment.next_level + (
+        0.0 if -_MOST_TREND < segment.next_level < 1.0 + _MOST_TREND else coil.trend
+    )
+    search, trials = start_search(guess, segment.slope, _LEVEL_RANGE[0], _LEVEL_RANGE[1]), no_trials()
+    heat, idle = trials[1].heat, tube.m_flow == 0.0 and not stores
     while True:
         flows = layer_flows(coil, segment, search.x, per_second)
         T_wall = flows.T_surface - flows.Q_wall * segment.surface.resistance
         Q_left = flows.Q_wall + Q_heater - storage * (T_wall - segment.T_wall)
         Q_left += segment.bridge * (segment.T_around.inlet - T_wall)
         Q_guess = entering * lagged(segment.Q_guess, Q_left, dt, _FLUX_LAG) if stores else Q_left
-        heat = transfer(fluid, tube, T_wall, wall_resistance, Q_guess)
+        if not idle:
+            heat, trials = next_transfer(fluid, tube, trials, search.x, T_wall, wall_resistance, Q_guess)
         residual = heat.Q - Q_left
         # A temperature in K is resolved to 6e-14, which short steps turn into a sizeable heat flow.
         tolerance = heat_tolerance(tube, heat.Q) + 2e-13 * search.slope
@@ -81,13 +86,12 @@ def balance(
             steady = Steady(heat.Q, heat.h_out, T_wall, (1.0 - feed.running) * segment.last_alpha * tube.area)
             residual = solve_cell(fluid, holding, segment.store, feed, steady, T_wall) - Q_left
             tolerance += HEAT_NOISE + 1e-8 * abs(Q_left)
-        if found(search, residual, tolerance):
-            break
-        if iterations == MAX_ITERATIONS:
-            within(coil.diagnosis, Cause.RESIDUAL, residual, -tolerance, tolerance)
+        if finished(coil.diagnosis, search, residual, tolerance):
             break
         search = next_trial(search, residual)
-        iterations += 1
+    if idle:  # it takes no heat, but has a coefficient to report
+        heat = transfer(fluid, tube, T_wall, wall_resistance, 0.0)
+    coil.trend = search.x - segment.next_level if abs(search.x - segment.next_level) < _MOST_TREND else 0.0
     segment.slope, segment.next_level, segment.next_T_wall = search.slope, search.x, T_wall
     _pass_air(segment, flows)
     return heat

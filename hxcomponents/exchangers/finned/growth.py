@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...core.smoothing import clamp, smooth_max, smooth_min
 from ...core.status import inside, within
 from ...correlations import frost
@@ -70,7 +70,7 @@ def _fresh_volume(coil: FrostingCoil, segment: FrostedCell, flows: Flows) -> flo
     return (1.0 - absorbed) / rho_fresh
 
 
-@kernel
+@inlined
 def _slice_deposit(segment: FrostedCell, flows: Flows, area: float, k: int, exposed: float) -> float:
     """What drives vapour to a slice, which meets `exposed` times the mean heat flux.
 
@@ -90,16 +90,16 @@ def _slice_deposit(segment: FrostedCell, flows: Flows, area: float, k: int, expo
 def _grade(segment: FrostedCell, flows: Flows, area: float, growth: float) -> None:
     """Share out a mean `growth` in thickness. The air dries on its way, so the leading edge gets most."""
     decay = math.exp(-segment.surface.ntu / (LEWIS_FACTOR * SLICES))
-    weights = 0.0
+    weights, exposed = 0.0, 1.0
+    for _ in range(SLICES):
+        weights, exposed = weights + exposed / SLICES, exposed * decay
+    mean, exposed = 1e-300, 1.0 / weights
     for k in range(SLICES):
-        weights += decay**k / SLICES
-    mean = 1e-300
+        mean, exposed = mean + _slice_deposit(segment, flows, area, k, exposed) / SLICES, exposed * decay
+    exposed = 1.0 / weights
     for k in range(SLICES):
-        mean += _slice_deposit(segment, flows, area, k, decay**k / weights) / SLICES
-    for k in range(SLICES):
-        segment.grading[k] += growth * (
-            _slice_deposit(segment, flows, area, k, decay**k / weights) / mean - 1.0
-        )
+        segment.grading[k] += growth * (_slice_deposit(segment, flows, area, k, exposed) / mean - 1.0)
+        exposed *= decay
 
 
 @kernel

@@ -5,12 +5,11 @@ One enthalpy balance covers every condition. Below 0 degC the layer is frost, ab
 drying and refreezing of a defrost, follow from the heat flows with no switching between modes.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ...core.kernel import kernel
-from ...core.smoothing import clamp, mix, smooth_step
+from ...core.kernel import inlined, kernel
+from ...core.smoothing import approached, clamp, mix, smooth_step
 from ...correlations import frost
 from ...fluids import moist_air
 from ...fluids.moist_air import CP_ICE, CP_WATER, H_FUSION, RHO_ICE, T_MELT, MoistAir
@@ -103,6 +102,7 @@ def _louver_loss(coil: FrostingCoil, segment: FrostedCell) -> float:
 def describe_surfaces(
     coil: FrostingCoil, segments: Sequence[FrostedCell], air: MoistAir, coefficient: Coefficient
 ) -> None:
+    G_before = clean = 0.0
     for i in range(len(segments)):
         segment, surface = segments[i], segments[i].surface
         area, face_share = segment.share * coil.area.air, segment.share * coil.layout.rows
@@ -110,11 +110,13 @@ def describe_surfaces(
         m_air = segment.m_air = G * coil.free_share * coil.area.face * face_share / (1.0 + air.w)
         if coil.frost.model == GRADED_FROST:
             G /= segment.openness
-        surface.alpha = coefficient(coil, air, G) * _louver_loss(coil, segment)
+        if G_before != G:  # without frost, all segments have the same
+            G_before, clean = G, coefficient(coil, air, G)
+        surface.alpha = clean * _louver_loss(coil, segment)
         surface.ntu = surface.alpha * area / (m_air * air.cp)
-        surface.reached = -m_air * math.expm1(-surface.ntu)
+        surface.reached = m_air * approached(surface.ntu)
         room_left = 1.0 - smooth_step(segment.ice / (RHO_ICE * area * max_thickness(coil)), 0.5, 0.9)
-        surface.vapour_conductance = -m_air * math.expm1(-surface.ntu / LEWIS_FACTOR) * room_left
+        surface.vapour_conductance = m_air * approached(surface.ntu / LEWIS_FACTOR) * room_left
 
         surface.conductivity = frost_conductivity(coil, layer_density(segment, area))
         insulation = segment.thickness / surface.conductivity  # m2 K/W
@@ -131,7 +133,7 @@ def heat_conductance(segment: FrostedCell) -> float:
     return segment.surface.reached * (moist_air.CP_DRY_AIR + segment.w_air.inlet * moist_air.CP_VAPOUR)
 
 
-@kernel
+@inlined
 def layer_flows(coil: FrostingCoil, segment: FrostedCell, level: float, per_second: float) -> Flows:
     """The flows that bring the layer to `level` within a sub-step of 1/`per_second` seconds (0: steady)."""
     T, mass = T_MELT + layer_temperature(level), segment.ice + segment.water

@@ -126,7 +126,7 @@ def march_along(
     storing, count = is_storing(coil, dt), span[1] - span[0]
     holding = holding_of(coil, fluid) if storing else Holding(isobar(fluid, p), 1.0, 0.0, 0.0)
     feed = Feed(dt, m_flow, h, h_back, 1.0)
-    drop = gross_drop = 0.0
+    drop = gross_drop = coil.trend = 0.0
     for k in range(count):
         segment = segments[in_flow_order(coil, span, k)]
         if storing:
@@ -193,6 +193,8 @@ def check_tube_ranges(coil: FinnedCoil, segments: Sequence[Cell], fluid: Fluid, 
     """`flux` is the coil's mean, into the refrigerant."""
     for i in range(len(segments)):
         segment = segments[i]
+        if coil.diagnosis.cause:
+            break  # only the first finding is kept
         if coil.ref.storage and segment.m_flow < segment.store.least_flow:
             continue  # at rest or in back-flow, none of these correlations counts
         h, channel = 0.5 * (segment.h_in + segment.h_out), channel_of(coil, segment)

@@ -101,6 +101,7 @@ class FinnedCoil(Exchanger):
     p_end: float
     h_end: float
     backwards: bool  # it ran from the last segment to the first
+    trend: float  # how far the segment before lay off its last solution, which hints at the next one's
     # With storage
     m_end: float
     h_start: float  # of what would flow back out of the first cells

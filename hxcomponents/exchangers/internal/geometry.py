@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...core.status import Cause, failed, within
 from ...correlations.louvered_fin import fin_efficiency
 from .variables import InternalExchanger, Passage
@@ -126,7 +126,7 @@ def metal_section(exchanger: InternalExchanger) -> float:
     return whole - exchanger.hot_passage.flow_area - cold.flow_area * cold.stretch
 
 
-@kernel
+@inlined
 def film_resistance(exchanger: InternalExchanger, passage: Passage, alpha: float) -> float:
     """K m/W from a stream to the wall that it shares with the other."""
     efficiency = fin_efficiency(alpha, exchanger.wall.conductivity, passage.fin_thickness, passage.fin_length)

@@ -83,8 +83,7 @@ def _rate_segment(
 
 @kernel
 def rate(exchanger: InternalExchanger, nodes: list[Node], fluid: Fluid, recovery: float) -> None:
-    for i in range(len(nodes)):
-        look_up(fluid, nodes[i].hot)
-        look_up(fluid, nodes[i].cold)
+    look_up(fluid, nodes, True)
+    look_up(fluid, nodes, False)
     for i in range(len(nodes) - 1):
         _rate_segment(exchanger, fluid, nodes[i], nodes[i + 1], recovery)

@@ -8,7 +8,7 @@ from ...correlations import chevron
 from ...correlations.single_phase import friction_gradient, prandtl
 from ...fluids import table
 from ...fluids.table import Fluid, Isobar, Phase, Saturation
-from ..tube_flow import held_density, supercritical_weight
+from ..tube_flow import clear_of_critical, held_density, supercritical_weight
 from ..two_stream.zones import Stretch
 from .variables import Pack
 
@@ -17,7 +17,6 @@ _LEAST_QUALITY = 0.02  # Amalfi's coefficient falls to 0 with the quality
 _LEAST_FLUX = 100.0  # W/m2; as the flux vanishes, boiling falls to 0 and the falling film grows without bound
 _END_QUALITY = 0.1  # within this of either end, two-phase friction goes over to the single phase's
 _REVERSAL = 0.25  # K; between streams that are closer than this, boiling and condensing blend
-_CLEAR_OF_CRITICAL = 1.075  # nearer, the peaks of cp and k give a segment several solutions
 _WET_ONSET = 0.1  # K below the dew point, over which condensation on the wall sets in
 _WET_REACH = 1e-3  # K; keeps the wet wall's share finite at the dew line
 
@@ -105,8 +104,7 @@ def _one_phase(pack: Pack, fluid: Fluid, along: Stretch, h: float, dT: float, fa
 @kernel
 def near_critical_phase(fluid: Fluid, line: Isobar, h: float) -> Phase:
     """The properties that stand in near the critical pressure; well above it, the true ones."""
-    p_clear = smooth_max(line.p, _CLEAR_OF_CRITICAL * fluid.p_critical, 0.01 * fluid.p_critical)
-    return table.single_phase(fluid, line if p_clear == line.p else table.isobar(fluid, p_clear), h)
+    return table.single_phase(fluid, clear_of_critical(fluid, line), h)
 
 
 @kernel

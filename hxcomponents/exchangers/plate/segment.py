@@ -127,9 +127,8 @@ def _rate_against_water(pack: PlateExchanger, fluid: Fluid, left: Node, right: N
 
 @kernel
 def rate_against_water(pack: PlateExchanger, nodes: list[Node], fluid: Fluid, recovery: float) -> None:
-    for i in range(len(nodes)):
-        zones.look_up(fluid, nodes[i].hot)
-        zones.look_up_water(pack.water.liquid, nodes[i].cold)
+    zones.look_up(fluid, nodes, True)
+    zones.look_up_water(pack.water.liquid, nodes)
     for i in range(len(nodes) - 1):
         _rate_against_water(pack, fluid, nodes[i], nodes[i + 1], recovery)
 
@@ -162,8 +161,7 @@ def _rate_cascade(pack: Cascade, fluids: list[Fluid], left: Node, right: Node, r
 
 @kernel
 def rate_cascade(pack: Cascade, nodes: list[Node], fluids: list[Fluid], recovery: float) -> None:
-    for i in range(len(nodes)):
-        zones.look_up(fluids[0], nodes[i].hot)
-        zones.look_up(fluids[1], nodes[i].cold)
+    zones.look_up(fluids[0], nodes, True)
+    zones.look_up(fluids[1], nodes, False)
     for i in range(len(nodes) - 1):
         _rate_cascade(pack, fluids, nodes[i], nodes[i + 1], recovery)

@@ -1,1 +1,1 @@
-"""Refrigerant that is stored: `cell` for each segment, `stream` for the ports. See docs/storage.md."""
+"""Refrigerant that is stored: `cell` for each segment, `stream` for the ports. See docs/models/storage.md."""

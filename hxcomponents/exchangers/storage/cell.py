@@ -17,13 +17,13 @@ carry beyond what the cell's state accounts for is kept as `unmixed`, and mixes 
 
 from typing import NamedTuple
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...core.records import Record
 from ...core.roots import MAX_ITERATIONS, found, next_trial, start_search
 from ...core.smoothing import LEAST_MASS_FLUX, clamp, mix, smooth_step
 from ...correlations.single_phase import LAMINAR_NUSSELT
-from ...fluids.table import Fluid, Isobar, density, is_two_phase, single_phase, temperature
-from .holding import Holding, held_enthalpy, latent_share, outflow_enthalpy
+from ...fluids.table import Fluid, Isobar, density, is_two_phase, latent_share, single_phase, temperature
+from .holding import Holding, held_enthalpy, outflow_enthalpy
 
 HEAT_NOISE = 1e-7  # W; a search around `solve_cell` should ask for no less
 FRICTION_LAG = 1.0  # s
@@ -146,7 +146,7 @@ def feed_cell(store: Store, m_in: float, h_in: float, h_back: float, dt: float) 
     return Feed(dt, m_in, h_in, h_back, trial.established * _keeping_up(store))
 
 
-@kernel
+@inlined
 def _phase_left(line: Isobar, h: float, heat: float) -> float:
     """1 while there is liquid for `heat` to boil, or vapour for it to condense if negative; 0 at the end."""
     x = latent_share(line, h)
@@ -154,7 +154,7 @@ def _phase_left(line: Isobar, h: float, heat: float) -> float:
     return left * (2.0 - left)
 
 
-@kernel
+@inlined
 def _mixed_heat(
     fluid: Fluid, holding: Holding, store: Store, running: float, forced: float, h: float, T_wall: float
 ) -> float:

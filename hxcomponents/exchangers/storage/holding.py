@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from ...core.kernel import kernel
-from ...core.smoothing import clamp, mix, smooth_min
+from ...core.kernel import inlined, kernel
+from ...core.smoothing import mix, smooth_min
 from ...correlations.pool_boiling import STANDARD_ROUGHNESS, cooper
 from ...correlations.two_phase import GRAVITY, buoyancy_group
-from ...fluids.table import Fluid, Isobar, Saturation, is_two_phase, isobar, saturation
+from ...fluids.table import Fluid, Isobar, Saturation, is_two_phase, isobar, latent_share, saturation
 from ..tube_flow import supercritical_weight
 
 TUBE_MASS_FLUX = 150.0  # kg/(m2 s), typical of a coil
@@ -44,12 +44,7 @@ def holding_at(fluid: Fluid, p: float, diameter: float, mass_flux: float) -> Hol
     return Holding(line, 1.12 + drift, 0.12 * max(sat.liquid.rho / sat.vapour.rho - 1.0, 0.0), alpha)
 
 
-@kernel
-def latent_share(line: Isobar, h: float) -> float:
-    return clamp((h - line.h_liquid) / max(line.h_vapour - line.h_liquid, 1e-9), 0.0, 1.0)
-
-
-@kernel
+@inlined
 def held_enthalpy(holding: Holding, h: float) -> float:
     """Of what a cell holds while `h` flows out of it. The liquid is slower, so more of it stays."""
     line = holding.line

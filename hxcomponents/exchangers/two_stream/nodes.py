@@ -8,6 +8,8 @@ from ...core.records import Array, Record, array
 from .cells import Span
 
 MEMORY = 5  # iterations that Anderson's mixing draws on
+INLETS = 6  # flow, pressure and enthalpy of each stream
+TREND = 4  # past changes of them that a first guess draws on
 WATER_PRESSURE = 1e9  # Pa; only differences count, and the solver must not take it for a lost refrigerant's
 
 
@@ -22,20 +24,20 @@ class Inlets(NamedTuple):
     T_ambient: float
 
 
-class Drift(Record):
-    """An inlet value at the last solution, and its relative change from the one before."""
-
-    value: float
-    change: float
-
-
 class History(Record):
-    m_hot: Drift
-    p_hot: Drift
-    h_hot: Drift
-    m_cold: Drift
-    p_cold: Drift
-    h_cold: Drift
+    """The inlets of the last solutions, and working memory for fitting a new change of them."""
+
+    inlets: Array = array(INLETS)
+    changes: Array = array((TREND + 1) * INLETS)  # relative; the newest first
+    products: Array = array(TREND * TREND)
+    weights: Array = array(TREND)
+
+
+class Trend(Record):
+    """How a value has followed those changes."""
+
+    start: float  # of the last solution, before any extrapolation
+    moves: Array = array(TREND)
 
 
 class Side(Record):
@@ -43,6 +45,8 @@ class Side(Record):
 
     m_flow: float  # that the segment is rated at
     p: float
+    distance: float  # of p from the critical pressure, as the tables count it
+    mean_distance: float  # of the segment's mean pressure
     h: float
     T: float
     slope: float  # dT/dh
@@ -52,8 +56,9 @@ class Side(Record):
     move: float  # what is made of the correction
     past_moves: Array = array(MEMORY)
     past_changes: Array = array(MEMORY)  # of the correction, that those moves caused
-    h_start: float  # of this solution, before any extrapolation
-    dp_start: float
+    h_trend: Trend
+    dp_trend: Trend
+    share_trend: Trend
     alpha: float
     film_share: Lagged  # of the temperature difference between the streams
     dp: float

@@ -17,7 +17,7 @@ from ...core.status import Cause, Diagnosis, add_causes, failed, within
 from ...fluids.table import Fluid, isobar, temperature
 from .acceleration import aitken, anderson, relax
 from .nodes import MEMORY, Inlets, Node, Side
-from .warm_start import continuation, extrapolate
+from .warm_start import extrapolate, forget, note_inlets
 
 # rate(exchanger, nodes, fluids, recovery) sets T and slope at each node, and the rest for each segment.
 Rate = Callable[[Any, Any, Any, float], None]
@@ -75,9 +75,10 @@ _TACTICS = (
 @kernel
 def _left_weight(decay: float) -> float:
     """The left end's weight in the mean of a difference that falls by the factor exp(-decay)."""
-    if abs(decay) < 1e-4:
-        return 0.5 - decay / 12.0
-    return 1.0 / decay - 1.0 / math.expm1(min(decay, 700.0))
+    if abs(decay) < 0.2:  # its series, good to 1e-14
+        square = decay * decay
+        return 0.5 - decay * (1 / 12 - square * (1 / 720 - square * (1 / 30240 - square * (1 / 1209600))))
+    return 1.0 / decay - 1.0 / (math.exp(min(decay, 700.0)) - 1.0)
 
 
 @kernel
@@ -181,6 +182,13 @@ def _march_pressures(inlets: Inlets, nodes: Sequence[Node], share: float) -> flo
 
 
 @kernel
+def _find_heat_flows(inlets: Inlets, nodes: Sequence[Node]) -> None:
+    for i in range(len(nodes) - 1):
+        hot, hot_out = nodes[i].hot, nodes[i + 1].hot
+        nodes[i].Q = inlets.m_hot * (hot.h - hot_out.h) - hot.leak.value * (hot_out.T - inlets.T_ambient)
+
+
+@kernel
 def _move(inlets: Inlets, nodes: Sequence[Node], limit: float) -> float:
     """Make the moves, scaled down so that none exceeds `limit`. Returns that scale."""
     largest = limit
@@ -192,9 +200,7 @@ def _move(inlets: Inlets, nodes: Sequence[Node], limit: float) -> float:
             side.move *= scale
             side.h += side.move
             side.last_correction = side.correction
-    for i in range(len(nodes) - 1):
-        hot, hot_out = nodes[i].hot, nodes[i + 1].hot
-        nodes[i].Q = inlets.m_hot * (hot.h - hot_out.h) - hot.leak.value * (hot_out.T - inlets.T_ambient)
+    _find_heat_flows(inlets, nodes)
     return scale
 
 
@@ -242,8 +248,7 @@ def _iterate(
 def _start_afresh(inlets: Inlets, nodes: Sequence[Node]) -> None:
     for i in range(len(nodes)):
         node = nodes[i]
-        node.hot.h = node.hot.h_start = inlets.h_hot
-        node.cold.h = node.cold.h_start = inlets.h_cold
+        node.hot.h, node.cold.h = inlets.h_hot, inlets.h_cold
         node.hot.film_share.value = node.cold.film_share.value = 0.4
         node.hot.dp = node.cold.dp = node.Q = 0.0
 
@@ -293,12 +298,14 @@ def solve(
     """
     for i in range(len(nodes)):
         nodes[i].hot.m_flow, nodes[i].cold.m_flow = inlets.m_hot, inlets.m_cold
-    repeats = continuation(exchanger.history, inlets)
+    note_inlets(exchanger.history, inlets)
     if exchanger.started and not exchanger.course.turned:
-        extrapolate(inlets, nodes, repeats)
+        extrapolate(exchanger.history, inlets, nodes)
+        if exchanger.history.weights[0] != 0.0:  # after a jump, the last heat flows are the better guess
+            _find_heat_flows(inlets, nodes)
         if _iterate(exchanger, nodes, fluids, inlets, rate, _PLAIN) <= _TOLERANCE and _has_caught_up(nodes):
             return True
-    exchanger.history.m_hot.change = 1.0  # a fresh start leaves no trend to follow
+    forget(exchanger.history)  # a fresh start leaves no trend to follow
     miss, lagging, fallback = math.inf, False, _PLAIN
     for tactic in _TACTICS:
         _start_afresh(inlets, nodes)

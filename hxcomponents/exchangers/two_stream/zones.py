@@ -5,15 +5,17 @@ Each zone needs its own length for its share of that heat, at its own coefficien
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...core.kernel import kernel
+from ...core.kernel import inlined, kernel
 from ...core.smoothing import clamp, mix, smooth_step
-from ...fluids.coolant import Coolant, coolant_temperature, specific_heat
-from ...fluids.table import Fluid, Isobar, isobar, temperature, temperature_slope
+from ...fluids import table
+from ...fluids.coolant import Coolant, specific_heat, temperature_near
+from ...fluids.table import Fluid, Isobar, is_two_phase, temperature, temperature_slope
 from ..streams import RefrigerantStream
 from ..tube_flow import Channel, Heating, Local, momentum_flux
-from .nodes import Node, Side
+from .nodes import Node, Side, side_of
 
 _LEAST_DIFFERENCE = 1e-3  # K; keeps the logarithmic means finite at a pinch
 _FAINT_DIFFERENCE = 0.01  # K; below this the correlations see less heat flux
@@ -32,20 +34,31 @@ class Stretch(NamedTuple):
 
 
 @kernel
-def look_up(fluid: Fluid, side: Side) -> None:
-    line = isobar(fluid, side.p)
-    h = clamp(side.h, line.h_min, line.h_max)
-    side.h, side.T, side.slope = h, temperature(fluid, line, h), temperature_slope(fluid, line, h)
+def look_up(fluid: Fluid, nodes: Sequence[Node], first: bool) -> None:
+    """One stream at all nodes. In short loops, the processor works on several nodes at once."""
+    last = len(nodes) - 1
+    for i in range(last + 1):
+        side, beyond = side_of(nodes[i], first), side_of(nodes[min(i + 1, last)], first)
+        side.distance = table.critical_distance(fluid, side.p)
+        side.mean_distance = table.critical_distance(fluid, 0.5 * (side.p + beyond.p))
+    for i in range(last + 1):
+        side = side_of(nodes[i], first)
+        line = table.isobar_at(fluid, side.p, side.distance)
+        if not line.h_min <= side.h <= line.h_max:
+            side.h = clamp(side.h, line.h_min, line.h_max)
+        side.T, side.slope = table.temperature_and_slope(fluid, line, side.h)
 
 
 @kernel
-def look_up_water(liquid: Coolant, side: Side) -> None:
-    side.h = clamp(side.h, -1e6, 2e6)
-    side.T = coolant_temperature(liquid, side.h)
-    side.slope = 1.0 / specific_heat(liquid, side.T)
+def look_up_water(liquid: Coolant, nodes: Sequence[Node]) -> None:
+    for i in range(len(nodes)):
+        side = nodes[i].cold
+        side.h = clamp(side.h, -1e6, 2e6)
+        side.T = temperature_near(liquid, side.h, side.T)
+        side.slope = 1.0 / specific_heat(liquid, side.T)
 
 
-@kernel
+@inlined
 def stretch(
     fluid: Fluid, left: Side, right: Side, channel: Channel, area: float, dT: float, Q: float
 ) -> Stretch:
@@ -54,10 +67,11 @@ def stretch(
     # Where the temperatures cross within a segment, Q need not vanish as the correlations change direction.
     flux = max(Q if dT >= 0.0 else -Q, 0.0) / area * smooth_step(abs(dT), 0.0, _FAINT_DIFFERENCE)
     heating = Heating(dT >= 0.0, flux, T_wall)
-    return Stretch(isobar(fluid, 0.5 * (left.p + right.p)), channel, heating, left.h, right.h)
+    line = table.isobar_at(fluid, 0.5 * (left.p + right.p), left.mean_distance)
+    return Stretch(line, channel, heating, left.h, right.h)
 
 
-@kernel
+@inlined
 def next_boundary(stream: Stretch, start: float) -> float:
     """The share of the segment's heat at which `stream` next changes phase, or 1.
 
@@ -125,6 +139,23 @@ def zone_weight(share: float, dT_start: float, dT_end: float, dT_left: float, dT
 
 
 @kernel
+def _two_phase_ends(fluid: Fluid, along: Stretch) -> tuple[float, float]:
+    line, channel, left, right = along.line, along.channel, along.h_left, along.h_right
+    gain = momentum_flux(fluid, line, right, channel) - momentum_flux(fluid, line, left, channel)
+    return temperature(fluid, line, right) - temperature(fluid, line, left), gain
+
+
+@inlined
+def _between_ends(fluid: Fluid, along: Stretch) -> tuple[float, float]:
+    """The rise in temperature and in momentum flux, from left to right."""
+    line, left, right = along.line, along.h_left, along.h_right
+    if is_two_phase(line, left) or is_two_phase(line, right):
+        return _two_phase_ends(fluid, along)
+    T_left, T_right, rho_left, rho_right = table.temperatures_and_densities(fluid, line, left, right)
+    return T_right - T_left, along.channel.G**2 / rho_right - along.channel.G**2 / rho_left
+
+
+@inlined
 def finish_side(
     fluid: Fluid,
     side: Side,
@@ -135,12 +166,9 @@ def finish_side(
     forward: bool,
 ) -> None:
     """Turn the sums over zones into the segment's coefficient, pressure drop and mean density."""
-    gain = momentum_flux(fluid, along.line, along.h_right, along.channel)
-    gain -= momentum_flux(fluid, along.line, along.h_left, along.channel)
-    rise = along.h_right - along.h_left
+    (warming, gain), rise = _between_ends(fluid, along), along.h_right - along.h_left
     if abs(rise) > _LEAST_RISE:
-        T_left = temperature(fluid, along.line, along.h_left)
-        side.mean_slope = max((temperature(fluid, along.line, along.h_right) - T_left) / rise, 0.0)
+        side.mean_slope = max(warming / rise, 0.0)
     else:
         side.mean_slope = temperature_slope(fluid, along.line, along.h_left)
     side.alpha /= weight
