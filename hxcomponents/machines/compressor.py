@@ -25,6 +25,7 @@ _BAR = 1e5
 _TURNING = 1.0  # 1/s; the stand-by power has faded out at this speed
 _SPEED_A_STEP = 2.0  # 1/s, on a ramp
 _RATIO_RANGE = 20.0
+_AMBIENT = (200.0, 400.0)  # K; checked only where it counts, as a host may leave the input at 0
 # With storage, the flow fades out between these pressure ratios, and these multiples of the tables' lowest
 # pressure; and the discharge keeps this far within the tables, in J/kg.
 _LAST_RATIO, _FULL_SUCTION, _LAST_SUCTION, _TABLE_MARGIN = 40.0, 1.15, 1.05, 1e4
@@ -39,6 +40,7 @@ class MapCause(IntEnum):
 class LimitCause(IntEnum):
     SUCTION = 193
     DISCHARGE = 194
+    AMBIENT = 280
 
 
 add_causes(
@@ -46,6 +48,7 @@ add_causes(
         MapCause.PRESSURE: ("ref.p_out", "Pa", "map.envelope"),
         MapCause.SPEED: ("speed", "1/s", "map.envelope"),
         MapCause.LIFT: ("the lift between the dew points", "dK", "where a map holds"),
+        LimitCause.AMBIENT: ("ambient.T", "K", "shell.capacity is set"),
         LimitCause.SUCTION: ("ref.p_in", "Pa", "the flow is cut back at the end of the property tables"),
         LimitCause.DISCHARGE: (
             "the discharge enthalpy",
@@ -78,7 +81,7 @@ class Efficiency(Record):
 
 
 class Ambient(Record):
-    T: float = signal(293.15, "K", 200.0, 400.0, "Temperature around the shell")
+    T: float = signal(293.15, "K", 0.0, _AMBIENT[1], "Temperature around the shell, if shell.capacity is set")
 
 
 class Energy(Record):
@@ -338,6 +341,8 @@ def advance(compressor: Compressor, segments: list[NoSegment], fluid: Fluid, dt:
     ref, diagnosis = compressor.ref, compressor.diagnosis
     inlet_in_tables(compressor, ref, fluid, Cause.REF_PRESSURE, Cause.REF_ENTHALPY)
     within(diagnosis, Cause.OUTLET_PRESSURE, ref.p_out, fluid.p_min, fluid.p_max)
+    if compressor.shell.capacity > 0.0:
+        inside(diagnosis, LimitCause.AMBIENT, compressor.ambient.T, _AMBIENT)
     if failed(diagnosis):
         return
     _turn(compressor, elapsed(dt))

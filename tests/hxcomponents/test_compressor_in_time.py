@@ -16,6 +16,14 @@ STORAGE = {"ref.storage": True}
 SHELL = {"shell.capacity": 8e3, "shell.UA": 3.0}
 
 
+def test_the_ambient_input_may_stay_open_without_a_shell(start):
+    assert start("Compressor", {"ambient.T": 0.0})["ref.h_out"] == start("Compressor")["ref.h_out"]
+    shelled = start("Compressor", SHELL)
+    shelled["ambient.T"] = 0.0
+    assert shelled.step(1.0) == 2
+    assert shelled.problem.message.startswith("ambient.T = 0 K is outside 200 to 400")
+
+
 def test_efficiencies_fall_away_from_the_best_point(start):
     def work(compressor):
         return compressor["ref.h_out"] - 4.5e5

@@ -8,8 +8,7 @@ from ...core.records import Array, Record, array
 from .cells import Span
 
 MEMORY = 5  # iterations that Anderson's mixing draws on
-INLETS = 6  # flow, pressure and enthalpy of each stream
-TREND = 4  # past changes of them that a first guess draws on
+TREND = 4  # past changes of the inlets that a first guess draws on
 WATER_PRESSURE = 1e9  # Pa; only differences count, and the solver must not take it for a lost refrigerant's
 
 
@@ -24,20 +23,24 @@ class Inlets(NamedTuple):
     T_ambient: float
 
 
-class History(Record):
-    """The inlets of the last solutions, and working memory for fitting a new change of them."""
+class Drift(Record):
+    """An inlet value at the last solution, and its relative change from the one before."""
 
-    inlets: Array = array(INLETS)
-    changes: Array = array((TREND + 1) * INLETS)  # relative; the newest first
+    value: float
+    change: float
+    earlier: Array = array(TREND)  # changes, the newest first
+
+
+class History(Record):
+    m_hot: Drift
+    p_hot: Drift
+    h_hot: Drift
+    m_cold: Drift
+    p_cold: Drift
+    h_cold: Drift
+    # The fit of the last changes by the earlier ones
     products: Array = array(TREND * TREND)
     weights: Array = array(TREND)
-
-
-class Trend(Record):
-    """How a value has followed those changes."""
-
-    start: float  # of the last solution, before any extrapolation
-    moves: Array = array(TREND)
 
 
 class Side(Record):
@@ -56,9 +59,13 @@ class Side(Record):
     move: float  # what is made of the correction
     past_moves: Array = array(MEMORY)
     past_changes: Array = array(MEMORY)  # of the correction, that those moves caused
-    h_trend: Trend
-    dp_trend: Trend
-    share_trend: Trend
+    # Of this solution before any extrapolation, and how far the earlier ones went from there
+    h_start: float
+    dp_start: float
+    share_start: float
+    h_moves: Array = array(TREND)
+    dp_moves: Array = array(TREND)
+    share_moves: Array = array(TREND)
     alpha: float
     film_share: Lagged  # of the temperature difference between the streams
     dp: float

@@ -248,7 +248,8 @@ def _iterate(
 def _start_afresh(inlets: Inlets, nodes: Sequence[Node]) -> None:
     for i in range(len(nodes)):
         node = nodes[i]
-        node.hot.h, node.cold.h = inlets.h_hot, inlets.h_cold
+        node.hot.h = node.hot.h_start = inlets.h_hot
+        node.cold.h = node.cold.h_start = inlets.h_cold
         node.hot.film_share.value = node.cold.film_share.value = 0.4
         node.hot.dp = node.cold.dp = node.Q = 0.0
 

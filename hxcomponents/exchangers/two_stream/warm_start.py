@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ...core.kernel import inlined, kernel
 from ...core.records import Array
 from ...core.smoothing import STAGNANT_FLOW, clamp
-from .nodes import INLETS, TREND, History, Inlets, Node, Trend
+from .nodes import TREND, Drift, History, Inlets, Node
 
 _ENTHALPY_SCALE = 5e4  # J/kg; a change by this counts like a doubled flow
 _SMALL_CHANGE = 0.1  # beyond this, a change says little about the next
@@ -19,22 +19,26 @@ _MOST_WEIGHT = 60.0
 
 
 @kernel
+def _drifts(history: History) -> tuple[Drift, ...]:
+    return history.m_hot, history.p_hot, history.h_hot, history.m_cold, history.p_cold, history.h_cold
+
+
+@kernel
 def forget(history: History) -> None:
-    for i in range((TREND + 1) * INLETS):
-        history.changes[i] = 0.0
+    for drift in _drifts(history):
+        drift.change = 0.0
+        for k in range(TREND):
+            drift.earlier[k] = 0.0
 
 
 @kernel
-def _note(history: History, i: int, value: float, scale: float) -> None:
-    history.inlets[i], history.changes[i] = value, (value - history.inlets[i]) / scale
-
-
-@kernel
-def _product(history: History, first: int, second: int) -> float:
-    total = 0.0
-    for i in range(INLETS):
-        total += history.changes[first * INLETS + i] * history.changes[second * INLETS + i]
-    return total
+def _note(drift: Drift, value: float, scale: float) -> float:
+    """Returns the change squared."""
+    for k in range(TREND - 1, 0, -1):
+        drift.earlier[k] = drift.earlier[k - 1]
+    drift.earlier[0] = drift.change
+    drift.value, drift.change = value, (value - drift.value) / scale
+    return drift.change**2
 
 
 @kernel
@@ -42,9 +46,13 @@ def _fit_weights(history: History) -> None:
     """Least squares with a ridge, by Gauss and Jordan."""
     products, weights = history.products, history.weights
     for row in range(TREND):
-        weights[row] = _product(history, 0, row + 1)
+        weights[row] = 0.0
         for column in range(TREND):
-            products[row * TREND + column] = _product(history, row + 1, column + 1)
+            products[row * TREND + column] = 0.0
+        for drift in _drifts(history):
+            weights[row] += drift.earlier[row] * drift.change
+            for column in range(TREND):
+                products[row * TREND + column] += drift.earlier[row] * drift.earlier[column]
         products[row * TREND + row] += (_BENDING * products[row * TREND + row] + _NOISE) ** 2
     for pivot in range(TREND):
         for row in range(TREND):
@@ -63,27 +71,27 @@ def _fit_weights(history: History) -> None:
 @kernel
 def note_inlets(history: History, inlets: Inlets) -> None:
     """Record them, and set the weights."""
-    for i in range(TREND * INLETS - 1, -1, -1):
-        history.changes[i + INLETS] = history.changes[i]
-    _note(history, 0, inlets.m_hot, inlets.m_hot + STAGNANT_FLOW)
-    _note(history, 1, inlets.p_hot, 0.3 * inlets.p_hot)
-    _note(history, 2, inlets.h_hot, _ENTHALPY_SCALE)
-    _note(history, 3, inlets.m_cold, inlets.m_cold + STAGNANT_FLOW)
-    _note(history, 4, inlets.p_cold, 0.3 * inlets.p_cold)
-    _note(history, 5, inlets.h_cold, _ENTHALPY_SCALE)
-    if _product(history, 0, 0) > _SMALL_CHANGE**2:
+    squares = (
+        _note(history.m_hot, inlets.m_hot, inlets.m_hot + STAGNANT_FLOW)
+        + _note(history.p_hot, inlets.p_hot, 0.3 * inlets.p_hot)
+        + _note(history.h_hot, inlets.h_hot, _ENTHALPY_SCALE)
+        + _note(history.m_cold, inlets.m_cold, inlets.m_cold + STAGNANT_FLOW)
+        + _note(history.p_cold, inlets.p_cold, 0.3 * inlets.p_cold)
+        + _note(history.h_cold, inlets.h_cold, _ENTHALPY_SCALE)
+    )
+    if squares > _SMALL_CHANGE**2:
         forget(history)
     _fit_weights(history)
 
 
 @inlined
-def _continued(trend: Trend, weights: Array, value: float, shift: float) -> float:
-    move, guess = value - trend.start, value + shift
-    trend.start = guess
+def _next_move(moves: Array, weights: Array, last_move: float) -> float:
+    """Also keeps `last_move`."""
+    move, expected = last_move, 0.0
     for k in range(TREND):
-        guess += weights[k] * move
-        trend.moves[k], move = move, trend.moves[k]
-    return guess
+        expected += weights[k] * move
+        moves[k], move = move, moves[k]
+    return expected
 
 
 @kernel
@@ -93,7 +101,10 @@ def extrapolate(history: History, inlets: Inlets, nodes: Sequence[Node]) -> None
     cold_shift = inlets.h_cold - nodes[len(nodes) - 1 if inlets.counterflow else 0].cold.h
     for i in range(len(nodes)):
         for side, shift in ((nodes[i].hot, hot_shift), (nodes[i].cold, cold_shift)):
-            side.h = _continued(side.h_trend, weights, side.h, shift)
-            side.dp = _continued(side.dp_trend, weights, side.dp, 0.0)
-            share = _continued(side.share_trend, weights, side.film_share.value, 0.0)
-            side.film_share.value = clamp(share, 0.0, 1.0)
+            share = side.film_share
+            h_move = _next_move(side.h_moves, weights, side.h - side.h_start)
+            dp_move = _next_move(side.dp_moves, weights, side.dp - side.dp_start)
+            share_move = _next_move(side.share_moves, weights, share.value - side.share_start)
+            side.h_start, side.dp_start, side.share_start = side.h + shift, side.dp, share.value
+            side.h, side.dp = side.h_start + h_move, side.dp + dp_move
+            share.value = clamp(share.value + share_move, 0.0, 1.0)
