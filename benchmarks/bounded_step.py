@@ -1,7 +1,7 @@
 """The native FMU of `monobloc` with storage, at periods of 10 ms and 1 ms: a start, a reversal and a trip.
 
 A step is fmi2DoStep through fmpy, in CPU time of its thread. The FMU is deterministic, so each step counts
-with the least of its times in `--rounds` runs, which leaves out the interruptions of a busy machine. Beside each
+with the least of its times in `--rounds` runs, which leaves out a busy machine's interruptions. Beside each
 run stands the same with no limit to the solver's search, and how far the two differ.
 """
 

@@ -21,7 +21,7 @@ RUNS = {
 }
 
 
-def stop_midway(out, scenario, settings):
+def stop_midway(out, scenario, settings, native=False):
     """Leaves a checkpoint, as Ctrl-C does."""
 
     def progress(line):
@@ -30,5 +30,5 @@ def stop_midway(out, scenario, settings):
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        systems.run(scenario, settings, out=out, progress=progress)
+        systems.run(scenario, settings, out=out, native=native, progress=progress)
     signal.signal(signal.SIGINT, before)

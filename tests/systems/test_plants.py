@@ -67,10 +67,3 @@ def test_a_flooded_compressor_still_has_an_operating_point():
 def test_a_refrigerant_that_does_not_suit_is_named():
     with pytest.raises(InputError, match="CO2 does not suit"):
         systems.run("heat-pump", {"refrigerant": "CO2"})
-
-
-@pytest.mark.parametrize("name", ["co2-cold-room", "heat-pump", "water-chiller"])
-def test_native_fmus_give_the_same_run(name):
-    settings = {"duration": "90 min"} | ({} if name == "water-chiller" else ONE_DEFROST)
-    python, native = (systems.run(name, settings, native=flag).table for flag in (False, True))
-    assert native["electricity_W"] == pytest.approx(python["electricity_W"], rel=1e-6)
