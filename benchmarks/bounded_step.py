@@ -79,8 +79,8 @@ def main() -> None:
                 median, rare, worst = 1e3 * np.percentile(times, (50, 99.9, 100))
                 trip = np.flatnonzero(readings[:, 2])[:1].tolist()
                 print(
-                    f"{1e3 * period:10g}  {label:<10}{median:11.3f}{rare:8.2f}{worst:8.2f}{1e3 * first.max():18.2f}"
-                    f"{np.sum(times > period):10}{failed:8}  {trip}",
+                    f"{1e3 * period:10g}  {label:<10}{median:11.3f}{rare:8.2f}{worst:8.2f}"
+                    f"{1e3 * first.max():18.2f}{np.sum(times > period):10}{failed:8}  {trip}",
                     flush=True,
                 )
                 pressures.append(readings[:, :2])

@@ -1,6 +1,6 @@
 """How much faster than real time the plants step, and how time and memory follow the duration.
 
-Each run is a process of its own with a warm cache. With --year, the heat pumps run a whole year.
+Each run is a process of its own with a warm cache. With --year, the heat pumps run a whole year natively.
 """
 
 import json
@@ -28,7 +28,7 @@ def measure(scenario: str, duration: str, *flags: str) -> tuple[float, float]:
         s = json.loads(Path(out, "summary.json").read_text())
     label = " ".join([scenario, *flags]).replace("--set ", "")
     print(
-        f"{label:<40}{duration:>6}{ready:10.1f}{s['solver_s']:12.1f}"
+        f"{label:<48}{duration:>6}{ready:10.1f}{s['solver_s']:12.1f}"
         f"{s['simulated_s'] / s['solver_s']:12,.0f}{usage.ru_maxrss / 1024:7.0f}{s['failed_steps']:8}"
         f"{s['cop']:7.3f}{s['defrost_count']:9}{s['energy_balance_error']:9.0e}{s['water_balance_error']:8.0e}",
         flush=True,
@@ -47,16 +47,20 @@ def growth(scenario: str, runs: list[tuple[float, float]]) -> None:
 
 
 def main() -> None:
-    print(f"{'':<46}  ready, s stepping, s x real time     MB  failed    COP defrosts   energy   water")
+    print(f"{'':<54}  ready, s stepping, s x real time     MB  failed    COP defrosts   energy   water")
     cold_room = [measure("co2-cold-room", duration) for duration in ("1 s", "1 d", "10 d")]
-    measure("co2-cold-room", "1 d", "--native")
+    measure("co2-cold-room", "10 d", "--native")
     measure("water-chiller", "1 d")
-    measure("co2-booster", "1 d")
-    for duration in ("7 d", *["365 d"] * ("--year" in sys.argv)):
-        measure("heat-pump", duration)
-        measure("monobloc", duration)
-    measure("co2-cold-room", "1 d", "--set", "dynamics=storage")
-    measure("monobloc", "1 d", "--set", "dynamics=storage", "--set", "start=01-03")  # with defrosts
+    for flags in ((), ("--native",)):
+        measure("co2-booster", "1 d", *flags)
+        measure("heat-pump", "7 d", *flags)
+        measure("monobloc", "7 d", *flags)
+        measure("co2-cold-room", "1 d", *flags, "--set", "dynamics=storage")
+        measure(
+            "monobloc", "1 d", *flags, "--set", "dynamics=storage", "--set", "start=01-03"
+        )  # with defrosts
+    for name in ("heat-pump", "monobloc") if "--year" in sys.argv else ():
+        measure(name, "365 d", "--native")
     growth("co2-cold-room", cold_room)
 
 

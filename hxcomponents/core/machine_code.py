@@ -37,19 +37,7 @@ def code_name(model: Model, host: str | None = None) -> str:
 def object_code(model: Model, triple: str | None = None, entry: str = ENTRY) -> bytes:
     """For this process, or for a shared library on `triple`. Numba, the slow part, runs once for all."""
     name = f"{code_name(model)}.{triple}.{entry}" if triple else code_name(model)
-    return cached(name, lambda: _emitted(_bitcode(model), triple, entry))
-
-
-def _emitted(bitcode: bytes, triple: str | None, entry: str) -> bytes:
-    import llvmlite.binding as llvm
-
-    if entry != ENTRY:
-        m = llvm.parse_bitcode(bitcode)
-        f = m.get_function(ENTRY)
-        f.name = entry
-        f.visibility = "hidden"
-        bitcode = llvm.parse_assembly(str(m) + "\ndeclare void @hx_run()\n").as_bitcode()
-    return object_file(bitcode, triple)
+    return cached(name, lambda: object_file(_bitcode(model), triple, entry))
 
 
 def code_for_host(model: Model, host: str) -> bytes:
