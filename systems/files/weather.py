@@ -112,6 +112,11 @@ class Weather:
             phi = min(phi, highest_humidity(T))
         found[0], found[1], found[2] = T, phi, p + share * (next_p - p)
 
+    def notes_until(self, time: float) -> list[str]:
+        """A rig may go on beyond the duration that was checked."""
+        held = f"the weather file ends on {date_text(self.times[-1])}, so its last reading was held"
+        return self.notes + [held] * (not self._repeats and time > self.times[-1] + 1e-6)
+
     def warmest_day(self, duration: float) -> float:
         hottest = max(range(len(self.times)), key=lambda i: self.readings[i].T)
         start = (self.times[hottest] - 1.0) // DAY * DAY

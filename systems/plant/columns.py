@@ -142,10 +142,10 @@ class Columns(Observer):
         self._ran, first = False, place
         for port in self._ports:
             for value in port.get():
-                row[place] = value
+                row[place] = value + 0.0  # never -0
                 place += 1
         for gauge in self._gauges:
-            row[first + gauge.place] = gauge.reading.get()
+            row[first + gauge.place] = gauge.reading.get() + 0.0
         for i, signal in enumerate(self._signals):
             row[place + i] = signal.get()
         return place + len(self._signals)

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from fmus.stepping_code import refuse
@@ -31,8 +32,8 @@ _SYNTAX = (
 
 
 def _rounded(x: float, digits: float = 0.0) -> float:
-    scale = math.pow(10.0, int(digits))
-    return round(x * scale) / scale
+    scale = math.pow(10.0, int(clamp(digits, -300.0, 300.0)))
+    return round(x * scale) / scale if abs(x * scale) < 1e15 else x
 
 
 _MANY = 10_000
@@ -146,6 +147,7 @@ class Formula:
 
     def bound(self, variable: Callable[[str], Reading]) -> Reading:
         """Its value, where `variable` gives each that it reads."""
+        text = _as_typed(self.text)
 
         def of_operand(operand: str | _Call) -> Reading:
             if isinstance(operand, str):
@@ -153,7 +155,7 @@ class Formula:
             first, *others = map(of_term, operand.arguments)
             if operand.name == "daily":
                 return _Daily(first, others)
-            complaint = f"{self.text!r} has no value, as {operand.name} needs a number above 0"
+            complaint = f"{text!r} has no value, as {operand.name} needs a number above 0"
             return _Dew(
                 refrigerant_named(operand.refrigerant), first, operand.name == "dew_pressure", complaint
             )
@@ -165,7 +167,7 @@ class Formula:
                     return Value(number)
                 case ast.Call(ast.Attribute()):
                     return operands[0]
-            return Evaluated(self.text, term, operands, lambda: variable(TIME).get())
+            return Evaluated(text, term, operands, lambda: variable(TIME).get())
 
         return of_term(self._whole)
 
@@ -229,6 +231,13 @@ class Formula:
             case _:
                 return ast.Call(ast.Name(name), [self._translated(node, operands) for node in arguments], [])
         return _read(call, operands)
+
+
+def _as_typed(text: str) -> str:
+    """Without the brackets that the wiring has put round the whole."""
+    while text.startswith("(") and all(accumulate((c == "(") - (c == ")") for c in text[:-1])):
+        text = text[1:-1]
+    return text
 
 
 def _read(operand: str | _Call, operands: list[str | _Call]) -> ast.expr:

@@ -53,7 +53,7 @@ class Plant:
         "commands": "commands",
         "totals": "totals",
         "extrapolated_s": "_extrapolated",
-        "cut_short": "simulation.refrigerant.allowance.cut_short",
+        "allowance": "simulation.refrigerant.allowance",
         "highlights": "_highlights",
         "defrost_logs": "_logs",
         **{name: f"stepper.{name}" for name in (*_OF_STEPPER, "startup", "freezing", "overcharge")},
@@ -182,9 +182,10 @@ class Plant:
                 "could not be balanced, so the refrigerant's parts stood still and showed their last values"
             )
         return [
-            *self.weather.notes,
+            *self.weather.notes_until(simulation.outside.start + self.time),
             *dict.fromkeys(self.cycle.notes),
             *[failures] * bool(self.failed_steps),
+            *simulation.refrigerant.allowance.warnings(),
             *self.stepper.compressors.warnings(self._extrapolated),
             *(warning for log in self._logs.values() for warning in log.warnings()),
             *self.stepper.holds.warnings(),

@@ -63,14 +63,15 @@ def run(
                 if chosen.system.cycle and plant.never_ran():
                     raise _hopeless(plant)
                 if checkpoint:
-                    checkpoint.keep(time.perf_counter() - started, now=bool(interrupted))
+                    checkpoint.keep(
+                        time.perf_counter() - started, now=bool(interrupted) or index == count - 1
+                    )
                 if interrupted:
                     raise KeyboardInterrupt
         result = result_of(chosen, plant, rows, time.perf_counter() - started, builder.messages)
         if checkpoint and out is not None:
             if progress:
                 progress("Writing the results")
-            checkpoint.keep(result.summary["solver_s"], now=True)
             result.save(out)
             checkpoint.clear()
     return result

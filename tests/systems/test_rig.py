@@ -284,3 +284,11 @@ def test_the_plant_fmu_matches_the_scripted_run(name, tmp_path):
     assert not found["status"].any()
     for sensor in expected[0]:
         assert found[f"sensor.{sensor}"][1:].tolist() == [readings[sensor] for readings in expected]
+
+
+def test_a_rig_that_outlasts_its_weather_says_so(root):
+    settings = {"weather": root / "examples" / "weather.csv", "start": "01-13 23:58", "duration": 60}
+    with systems.Rig("water-chiller", settings) as rig:
+        for beyond in (False, True):
+            rig.step(dt=100.0)
+            assert any("last reading was held" in text for text in rig.result().summary["warnings"]) == beyond

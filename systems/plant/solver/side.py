@@ -144,6 +144,7 @@ class SteadySide(RefrigerantSide):
     def step(self, time: float, dt: float, mode: int) -> bool:
         """If the loops do not close, they rest for this step."""
         off, throttled, shut, self.taken = self._enter(mode), 0, 0, dt
+        dt += self.allowance.behind
         for machine in self._modes[mode].machines:
             if machine.piped.driven is None and not off & machine.piped.bit:
                 throttled |= machine.piped.bit * (machine.stands_at() < _NEARLY_SHUT)
@@ -160,10 +161,12 @@ class SteadySide(RefrigerantSide):
         closed = circuit is None or self._close(routing, circuit, throttled, time, dt)
         if circuit is not None and circuit.solver.interrupted:
             self.allowance.cut_short += 1
+            self.allowance.fall_behind(self.taken)
             for piped in self._piped:  # they stand still until the search is over
                 piped.block.status = 0
             return True
 
+        self.allowance.behind = 0.0
         self._mark_stepped(circuit if closed else None)
         for piped in self._piped:
             if piped.settled and closed and not piped.stepped:

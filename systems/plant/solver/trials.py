@@ -113,6 +113,8 @@ class Trials(Problem):
     def give_up(self) -> None:
         self.roll_back()
         self.equations.values[:] = self.equations.before
+        for target in self.equations.targets:
+            target.acts = False
 
     def trial(self, x: list[float], residuals: list[float]) -> bool:
         self.roll_back()

@@ -25,6 +25,9 @@ _TOO_COARSE = 3.0  # times as much, and the step is taken again
 _AFTER_SWITCHING = 0.25  # s
 _FINE = 0.02  # s; no step is cut below this for accuracy
 _SHORTEST = 1e-3  # s
+# A new mode joins parts of unlike pressure at once, so the flow between them grows without bound as the step
+# shrinks. No real valve is quicker than the first of these, so shorter steps are joined for the second.
+_CHANGE_OVER, _AFTERMATH = 0.00999, 1.0  # s
 # A step that cannot be balanced will do if it misses by little mass, which the next ones make up.
 _LITTLE = 2e-3  # s of a noticeable flow: 0.3 ms of the usual one
 _MOST_OWED = 0.3  # the same, where no step does better
@@ -62,6 +65,7 @@ class StoringSide(RefrigerantSide):
         "integrals": "_plain_integrals",
         "owed": "_owed",
         "stalls": "_stalls",
+        "jolted": "_jolted",
         "circuits": "_states",
     }
 
@@ -74,6 +78,8 @@ class StoringSide(RefrigerantSide):
     _entered: int  # the mode of that step
     _stalls: float
     _suspended: bool  # a search ran out of its allowance, and goes on in the next step
+    _waits: bool  # for that, or for a longer step
+    _jolted: float  # s that are left of the _AFTERMATH
     _least: float  # the miss of the best attempt that failed in this step, as a mass; and of that attempt:
     _least_dt: float
     _least_at: Sequence[list[float]]  # by mode
@@ -110,8 +116,8 @@ class StoringSide(RefrigerantSide):
                 flow = values.cell(f"{part}.ref.m_flow")
                 flow.source = Choice(solenoids[-1].shut, Value(0.0), flow.source)
         self._least_at = [list(circuit.best) for circuit in self._circuits]
-        self._least = self._least_dt = self._stalls = 0.0
-        self._suspended = False
+        self._least = self._least_dt = self._stalls = self._jolted = 0.0
+        self._suspended = self._waits = False
         self._off, self._entered, self.max_step, self.mode = 0, -1, _AFTER_SWITCHING, start.mode
         self.flowing = [path.name for path in networks[start.mode].paths] if start.running else []
 
@@ -171,7 +177,7 @@ class StoringSide(RefrigerantSide):
         return _Moving(off | self.piping.bits(stalled), self.piping.flows(running))
 
     def next_event(self) -> float:
-        return smallest(self._limits)
+        return max(smallest(self._limits), _CHANGE_OVER if self._jolted > 0.0 else 0.0)
 
     def _switch_off(self, off: int) -> None:
         self._off = off
@@ -185,6 +191,7 @@ class StoringSide(RefrigerantSide):
         off, flows = self._moving[mode][asked]
         if mode != self._entered:
             circuit.enter()
+            self._jolted = _AFTERMATH * (self._entered >= 0)
         if mode != self._entered or off != self._off:
             dt = self.max_step = min(dt, _AFTER_SWITCHING)
             self._suspended = False
@@ -207,9 +214,10 @@ class StoringSide(RefrigerantSide):
                 piped.block.status = 0
         for compressor in self.compressors:
             compressor.note_driven(compressor.piped.stepped and not off & compressor.piped.bit)
-        if not self._suspended:
-            self._conclude(circuit if closed else None, flows)
-        return closed or self._suspended
+        if self._waits:
+            return True
+        self._conclude(circuit if closed else None, flows)
+        return closed
 
     def _search(self, circuit: StoringCircuit, asked: float) -> float:
         """Leaves the parts stepped by `asked` or less. Returns how coarse that step is: 1 is just right."""
@@ -244,13 +252,24 @@ class StoringSide(RefrigerantSide):
                 return coarseness
             circuit.start(max(dt / coarseness, _FINE))
 
+    def _wait(self, circuit: StoringCircuit, dt: float) -> bool:
+        circuit.give_up()
+        self.allowance.fall_behind(dt)
+        self.taken, self._waits = dt, True
+        return False
+
     def _balance(self, circuit: StoringCircuit, asked: float) -> bool:
-        coarseness = self._search(circuit, asked)
-        self.allowance.cut_short += circuit.solver.interrupted
+        allowance, aimed = self.allowance, asked
+        least, self._waits = _CHANGE_OVER if self._jolted > 0.0 else 0.0, False
+        if asked + allowance.behind < least:
+            return self._wait(circuit, asked)
+        if allowance.behind:
+            longest = max(min(self.max_step, self.next_event()), 2.0 * least)
+            aimed = max(asked, min(asked + allowance.behind, longest))
+        coarseness = self._search(circuit, aimed)
+        allowance.cut_short += circuit.solver.interrupted
         if self._suspended:
-            circuit.give_up()
-            self.taken = asked
-            return False
+            return self._wait(circuit, asked)
         dt = circuit.equations.dt
         stalled = self._least > 0.0 or (self._least_dt > 0.0 and dt <= _CRAWL)
         self._stalls = self._stalls + 1.0 if stalled else self._stalls * math.exp(-dt / _FORGOTTEN)
@@ -258,12 +277,15 @@ class StoringSide(RefrigerantSide):
             circuit.give_up()
             # Time must go on, ever faster, or a plant that cannot be balanced would never come to its end.
             self.taken, self.max_step = asked, min(2.0 * max(asked, self.max_step), _LONGEST)
+            allowance.behind = 0.0
             return False
         circuit.accept()
+        self._jolted = max(self._jolted - dt, 0.0)
         for inventory in self._inventories:
             inventory.owed += dt * inventory.lost
             inventory.lost = 0.0
         # A step that others cut short says nothing against a longer one.
-        grown = 2.0 * dt if dt < asked else max(2.0 * dt, self.max_step)
-        self.taken, self.max_step = dt, min(max(min(dt / coarseness, grown), _FINE), _LONGEST)
+        grown = 2.0 * dt if dt < aimed else max(2.0 * dt, self.max_step)
+        self.taken, self.max_step = min(dt, asked), min(max(min(dt / coarseness, grown), _FINE), _LONGEST)
+        allowance.behind = max(allowance.behind - (dt - self.taken), 0.0)
         return True
