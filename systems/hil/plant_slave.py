@@ -61,7 +61,7 @@ class PlantSlave(BaseSlave):
         try:
             if dt != 0.0:
                 rig.step({name: inputs[name] if inputs[name + OVERRIDE] else None for name in rig.inputs}, dt)
-            self._status = Status.NOT_CONVERGED if rig._plant.failed_steps > failed else Status.FINE
+            self._status = Status(rig._plant.stepper.status(failed))
         except InputError as error:
             if self._status != Status.BAD_INPUT:
                 self._warn(str(error))

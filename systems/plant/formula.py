@@ -32,7 +32,9 @@ _SYNTAX = (
 
 
 def _rounded(x: float, digits: float = 0.0) -> float:
-    scale = math.pow(10.0, int(clamp(digits, -300.0, 300.0)))
+    scale = math.pow(10.0, int(min(abs(digits), 300.0)))
+    if digits < 0.0:
+        return round(x / scale) * scale if abs(x / scale) < 1e15 else x
     return round(x * scale) / scale if abs(x * scale) < 1e15 else x
 
 

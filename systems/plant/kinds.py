@@ -122,7 +122,7 @@ class Kind:
         """Our models that store nothing need no rolling back, and start each trial from the one before."""
         if self.model not in MODELS or "frost.mass" in self.variables:
             return True
-        if "energy.stored" in self.variables and not self.streams:
+        if "energy.gained" in self.variables:  # a room, a building or a vessel, which always keeps this total
             return True
         return MODELS[self.model].advance.__module__.startswith("hxcomponents.controls")
 

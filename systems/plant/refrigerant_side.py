@@ -74,6 +74,7 @@ class RefrigerantSide(ABC):
     any_flow: bool
     circuit: Trials | None  # that closed in it
     taken: float  # s
+    _failing: bool  # as the last search ended; a step that waits for the next shares its fate
     # Of the next:
     max_step: float
 
@@ -130,7 +131,7 @@ class RefrigerantSide(ABC):
         self._shown = None
 
     def on_restore(self) -> None:
-        self._turned_for = -1
+        self._turned_for, self._failing = -1, False
         for piped in self._piped:
             piped.settled = False
 

@@ -21,6 +21,7 @@ from .variables import Override
 
 # A coil sees its room as it was when a step began. That is stable while it turns over only part of the air.
 _AIR_CHANGES_A_STEP = 0.5
+_FINE, _LATE, _FAILED = 0, 1, 3
 
 
 class Command:
@@ -114,6 +115,12 @@ class Stepper:
         )
         if not self.under_way:
             self._fill_row()
+
+    def status(self, failed_before: int) -> int:
+        """Of the plant's FMU, for the steps since `failed_before` had failed."""
+        if self.failed_steps > failed_before:
+            return _FAILED
+        return _LATE if self.simulation.refrigerant.allowance.is_late() else _FINE
 
     def _begin(self, until: float) -> None:
         self._until, self._span, self._running, self.under_way = (

@@ -36,7 +36,9 @@ def plant_variables(cycle: Declared) -> dict[str, Variable]:
     for name in cycle.commands:
         variables[name + OVERRIDE] = Variable("input", "", f"{name} acts", 0, 0, 1, kind=bool)
     variables |= {SENSOR + name: sensor.variable for name, sensor in cycle.sensors.items()}
-    variables[STATUS] = replace(output("", "0 fine, 2 bad input, 3 the cycle did not close"), kind=int)
+    variables[STATUS] = replace(
+        output("", "0 fine, 1 the refrigerant is late, 2 bad input, 3 the cycle did not close"), kind=int
+    )
     return {name: replace(variable, name=name) for name, variable in variables.items()}
 
 

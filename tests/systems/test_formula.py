@@ -37,6 +37,7 @@ def value_of(text, values):
         ("clamp(time, 0, 2) + min(1, 2, 3) + round(1.26, 1)", 4.3),
         ("(1 < time <= 5) + (time % 2 == 0)", 1.0),
         ("last(off) - off", 1.0),
+        ("(round(100000.4, -5) == 1e5) + (round(0.1, 400) == 0.1)", 2.0),
         ("dew_point('3 bar')", PropsSI("T", "P", 3e5, "Q", 1, "R290")),
         ("dew_pressure('0 degC', 'CO2') / 1e5", PropsSI("P", "T", 273.15, "Q", 1, "CO2") / 1e5),
     ],

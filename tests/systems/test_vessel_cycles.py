@@ -66,3 +66,10 @@ def test_started_from_rest_the_flash_tank_cycle_meets_its_steady_point(root):
     assert stored.summary["charge_balance_error"] < 1e-4
     for key in ("heating_W", "compressor_W", "tank_p_bar", "tank.level"):
         assert stored.table[key][-1] == pytest.approx(steady.table[key][-1], rel=1e-3), key
+
+
+def test_a_vessel_counts_its_heat_once_however_often_a_step_is_tried(root):
+    settings = {"duration": 60, "step": 30, "tank.ambient.T": "40 degC"}
+    table = systems.run(root / "examples" / "flash_tank.toml", settings).table
+    assert table["tank.Q_loss"][0] < -0.1
+    assert table["tank.energy.gained"][-1] == pytest.approx(-30.0 * sum(table["tank.Q_loss"]), rel=1e-6)

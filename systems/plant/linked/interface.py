@@ -6,7 +6,6 @@ from typing import NamedTuple
 from fmus.references import by_reference
 from fmus.stepping_code import refuse
 from hxcomponents.core.records import Variable
-from hxcomponents.core.status import Status
 from hxcomponents.units import symbol
 
 from ...files.dates import DAY
@@ -16,7 +15,6 @@ from ..stepper import Command, Stepper
 from ..terminals import OVERRIDE, STATUS, described
 
 KINDS = (float, int, bool)  # in the order of C's Kind
-_FINE, _FAILED = Status.FINE.value, Status.NOT_CONVERGED.value
 
 
 class Terminal:
@@ -96,5 +94,5 @@ class Interface:
             if self.pauses:
                 stepper.trace.take_snapshot()
                 break
-        self.status.value = _FAILED if stepper.failed_steps > failed else _FINE
+        self.status.value = stepper.status(failed)
         self.show()

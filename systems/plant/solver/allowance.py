@@ -33,6 +33,9 @@ class Allowance:
         self.behind += dt
         self.most_behind = max(self.most_behind, self.behind)
 
+    def is_late(self) -> bool:
+        return self.behind > _NOTICEABLE
+
     def covers(self, trials: int, unknowns: int) -> bool:
         return self.spent + trials <= max(self._limit, unknowns + _BEYOND_A_JACOBIAN, _LEAST)
 

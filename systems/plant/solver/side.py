@@ -164,9 +164,9 @@ class SteadySide(RefrigerantSide):
             self.allowance.fall_behind(self.taken)
             for piped in self._piped:  # they stand still until the search is over
                 piped.block.status = 0
-            return True
+            return not self._failing
 
-        self.allowance.behind = 0.0
+        self.allowance.behind, self._failing = 0.0, not closed
         self._mark_stepped(circuit if closed else None)
         for piped in self._piped:
             if piped.settled and closed and not piped.stepped:

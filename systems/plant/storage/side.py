@@ -215,7 +215,8 @@ class StoringSide(RefrigerantSide):
         for compressor in self.compressors:
             compressor.note_driven(compressor.piped.stepped and not off & compressor.piped.bit)
         if self._waits:
-            return True
+            return not self._failing
+        self._failing = not closed
         self._conclude(circuit if closed else None, flows)
         return closed
 
