@@ -23,8 +23,10 @@ _OPENING = """\
 #define FMI2_FUNCTION_PREFIX {name}_
 #endif
 
-/* Outside ISO mode GCC fuses products and sums, which rounds otherwise than the FMU's binaries do. */
-#if defined(__GNUC__) && !defined(__clang__) && !defined(__STRICT_ANSI__) && defined(__FP_FAST_FMA)
+/* Clang, and GCC outside ISO mode, fuse products and sums, which rounds otherwise than our binaries do. */
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__) && !defined(__STRICT_ANSI__) && defined(__FP_FAST_FMA)
 #pragma GCC optimize("fp-contract=off")
 #endif
 

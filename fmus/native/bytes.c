@@ -1,10 +1,5 @@
 /* Small helpers on bytes and text. Part of basics.c. */
 
-static inline int hex_digit(char c) {
-    if (c >= '0' && c <= '9') return c - '0';
-    return (c | 32) >= 'a' && (c | 32) <= 'f' ? (c | 32) - 'a' + 10 : -1;
-}
-
 static uint32_t crc32_of(const unsigned char *bytes, size_t size) {
     uint32_t table[256], crc = 0xFFFFFFFF;
     for (uint32_t i = 0; i < 256; i++) {

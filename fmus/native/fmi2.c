@@ -4,6 +4,7 @@
    declaration. The parts are included, so that all but the FMI functions stay static. There is no global
    variable, and stepping allocates nothing. */
 #include "basics.c"
+#include "hex_digit.c"
 #include "instance.c"
 #include "tables.c"
 #include "solver.c"

@@ -99,13 +99,15 @@ static bool load(Instance **instance, const char *guid) {
     ImageHead head;
     if (!read_image(fmu, &head, 0, sizeof head)) return false;
     bool sound = head.format == FORMAT && 0 < head.state_end && head.state_end <= head.size && head.size < 1 << 27;
-    if (!sound || head.code != CODE_CHECKSUM) return explain(fmu, "%s is not this binary's; unpack the FMU again", IMAGE_FILE);
+    if (!sound || head.code != CODE_CHECKSUM)
+        return explain(fmu, "%s is damaged, or is not this binary's; unpack the FMU again", IMAGE_FILE);
     size_t size = sizeof head + (size_t)head.size * sizeof(Word);
     if (!(fmu = realloc(fmu, sizeof *fmu + size))) return explain(*instance, "out of memory");
     *instance = fmu;
     if (!read_image(fmu, fmu->m, 0, size)) return false;
     if (checksum_of(fmu->m, size) != head.checksum) return explain(fmu, "%s is damaged; unpack the FMU again", IMAGE_FILE);
-    if (!guid || strncmp(guid, head.guid, sizeof head.guid)) return explain(fmu, "the GUID is not this binary's; import the FMU again");
+    if (!guid || strncmp(guid, head.guid, sizeof head.guid))
+        return explain(fmu, "the GUID is of another export of this plant, or of another FMU; import the FMU again");
     memmove(fmu->m, (char *)fmu->m + sizeof head, size - sizeof head);
     fmu->size = head.size;
     fmu->owner = crc32_of((const unsigned char *)head.guid, sizeof head.guid);
@@ -211,10 +213,18 @@ fmi2Status fmi2SetString(fmi2Component component, const fmi2ValueReference refer
 
 /* ---- Saved states ---- */
 
+/* Another plant's state has another size. */
+#define OWN(handle) \
+    if (((const State *)(handle))->owner != fmu->owner) return FAIL(fmu, "%s was given the state of another FMU", __func__)
+
 fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *handle) {
     ALLOW(ANY_MODE);
     NEED(handle);
-    if (!*handle && !(*handle = malloc(fmu->state_size))) return FAIL(fmu, "out of memory");
+    if (*handle) {
+        OWN(*handle);
+    } else if (!(*handle = malloc(fmu->state_size))) {
+        return FAIL(fmu, "out of memory");
+    }
     save(fmu, *handle);
     return fmi2OK;
 }
@@ -222,7 +232,7 @@ fmi2Status fmi2GetFMUstate(fmi2Component component, fmi2FMUstate *handle) {
 fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate handle) {
     ALLOW(ANY_MODE);
     NEED(handle);
-    if (((const State *)handle)->owner != fmu->owner) return FAIL(fmu, "the state is of another FMU");
+    OWN(handle);
     restore(fmu, handle);
     return fmi2OK;
 }
@@ -230,6 +240,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component component, fmi2FMUstate handle) {
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component component, fmi2FMUstate handle, size_t *size) {
     ALLOW(ANY_MODE);
     NEED(handle && size);
+    OWN(handle);
     *size = fmu->state_size;
     return fmi2OK;
 }
@@ -237,6 +248,7 @@ fmi2Status fmi2SerializedFMUstateSize(fmi2Component component, fmi2FMUstate hand
 fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate handle, fmi2Byte bytes[], size_t size) {
     ALLOW(ANY_MODE);
     NEED(handle && bytes);
+    OWN(handle);
     if (size < fmu->state_size) return FAIL(fmu, "the state needs %.0f bytes, not %.0f", (double)fmu->state_size, (double)size);
     State *state = handle;
     state->checksum = checksum_of(state, fmu->state_size);
@@ -248,12 +260,13 @@ fmi2Status fmi2SerializeFMUstate(fmi2Component component, fmi2FMUstate handle, f
 fmi2Status fmi2DeSerializeFMUstate(fmi2Component component, const fmi2Byte bytes[], size_t size, fmi2FMUstate *handle) {
     ALLOW(ANY_MODE);
     NEED(bytes && handle);
-    State head = {0};
-    memcpy(&head, bytes, size < sizeof head ? 0 : sizeof head);
+    State head;
+    if (size < sizeof head) return FAIL(fmu, "the saved state is cut short");
+    memcpy(&head, bytes, sizeof head);
     if (head.format != FORMAT || head.owner != fmu->owner)
         return FAIL(fmu, "the saved state is not of this FMU; it opens in the FMU file that wrote it");
-    if (size < fmu->state_size || checksum_of(bytes, fmu->state_size) != head.checksum)
-        return FAIL(fmu, "the saved state is damaged");
+    if (size < fmu->state_size) return FAIL(fmu, "the saved state is cut short");
+    if (checksum_of(bytes, fmu->state_size) != head.checksum) return FAIL(fmu, "the saved state is damaged");
     if (!(*handle = malloc(fmu->state_size))) return FAIL(fmu, "out of memory");
     memcpy(*handle, bytes, fmu->state_size);
     return fmi2OK;
@@ -273,6 +286,7 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real dt, fmi2B
     if (!ends_in_time(fmu, time + dt)) return fail(fmu);
     Word *m = fmu->m;
     double *status = &NUMBER(WHOLE(ROOT, Interface_status), Terminal_value);
+    if (isfinite(time)) fmu->now->time = time; /* for a message: a step that paused has left its end there */
     bool taken = takes_step(fmu, time, dt);
     if (WHOLE(ROOT, Interface_pauses)) { /* the run reports for itself */
         if (!taken) return fail(fmu);
