@@ -1,7 +1,9 @@
+import os
 import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import fmpy
@@ -11,6 +13,11 @@ from fmpy import fmi2
 import systems
 from fmus.native import linker
 from hxcomponents import InputError
+from hxcomponents.core.storage import cache_folder
+from tests.fmus import plants
+from tests.fmus.c_tools import HOST, execute
+
+WINE = shutil.which("wine64", path=f"{os.environ.get('PATH')}:/usr/lib/wine")
 
 
 class Host:
@@ -90,6 +97,23 @@ def plant(tmp_path_factory):
     return systems.export_plant("heat-pump", small, out=tmp_path_factory.mktemp("plant"))
 
 
+@pytest.fixture(scope="session")
+def exported(platform, tmp_path_factory):
+    """exported(name, **options) gives one of plants.py as a native FMU, by default for this platform."""
+
+    @cache
+    def make(name, platforms=platform, **options):
+        out = tmp_path_factory.mktemp("plant")
+        return plants.export(name, plants.SETTINGS[name], out, platforms=platforms, **options)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def native_plant(exported):
+    return exported(plants.QUASI_STEADY).path
+
+
 @pytest.fixture
 def flavour(built):
     """The FMUs that `load` takes a name from. A test module may override this."""
@@ -112,7 +136,39 @@ def compile_c(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def c_host(compile_c):
-    return compile_c(Path(__file__).with_name("host.c"), "-ldl", "-pthread")
+    return compile_c(HOST, "-ldl", "-pthread")
+
+
+@pytest.fixture(scope="session")
+def wine(platform, tmp_path_factory):
+    """The command that runs the Windows host, and its environment."""
+    if not WINE:
+        pytest.skip("needs Wine (Debian's wine64)")
+    folder = tmp_path_factory.mktemp("wine")
+    compiler = [
+        sys.executable,
+        "-m",
+        "ziglang",
+        "cc",
+        "-target",
+        linker.PLATFORMS["win64"].target,
+        "-O1",
+        "-s",
+    ]
+    cache = {"ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig")} | dict(os.environ)
+    execute(*compiler, f"-I{linker.fmi_headers()}", HOST, "-o", folder / "host.exe", env=cache)
+    environment = {"WINEPREFIX": str(folder / "prefix"), "WINEDEBUG": "-all", "LC_ALL": "C.UTF-8"}
+    environment["WINEDLLOVERRIDES"] = "mscoree,mshtml="  # else a new prefix offers to download them
+    server = Path(WINE).with_name("wineserver")
+    (folder / "prefix").mkdir()
+    # A server that stays spares each run Wine's start-up. It must not inherit a pipe that is waited on.
+    quiet = {"env": environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    subprocess.run([server, "--persistent"], check=True, **quiet)
+    try:
+        subprocess.run([WINE, "wineboot"], check=True, **quiet)
+        yield [WINE, folder / "host.exe"], environment
+    finally:
+        subprocess.run([server, "--kill"], check=False, **quiet)
 
 
 @pytest.fixture

@@ -2,8 +2,12 @@
 
    host BINARY RESOURCE_URI GUID MODE [ACTION]...
 
-   ACTION  set:REFERENCE:VALUE, step:COUNT:SECONDS or get:REFERENCE, which prints a Real
-   MODE    reload   load, run the actions and unload; twice over
+   ACTION  set:REFERENCE:VALUE, switch:REFERENCE:0 or 1, step:COUNT:SECONDS
+           get:REFERENCE or count:REFERENCE, which print a Real or an Integer
+           save:FILE or open:FILE, for a serialised state; move, which carries it into a new instance
+           log, which switches logging on
+   MODE    once     run the actions
+           reload   load, run the actions and unload; twice over
            threads  run the actions on two instances at once
            misuse   make wrong calls, each of which must be refused, around the actions */
 #include <locale.h>
@@ -24,6 +28,7 @@
 #include "fmi2FunctionTypes.h"
 
 #define CALL(name) ((name##TYPE *)dlsym(library, #name))
+#define EXCHANGES (CALL(fmi2SetTime) != NULL) /* a plant has no Model Exchange */
 #define CHECK(condition) ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
 #define ACCEPTED(call) CHECK((call) == fmi2OK)
 #define REFUSED(call) CHECK((call) == fmi2Error)
@@ -54,26 +59,72 @@ static void start(fmi2Component fmu) {
     ACCEPTED(CALL(fmi2ExitInitializationMode)(fmu));
 }
 
+static void write_state(fmi2Component fmu, FILE *file) {
+    fmi2FMUstate state = NULL;
+    size_t size;
+    ACCEPTED(CALL(fmi2GetFMUstate)(fmu, &state));
+    ACCEPTED(CALL(fmi2SerializedFMUstateSize)(fmu, state, &size));
+    char *bytes = malloc(size);
+    ACCEPTED(CALL(fmi2SerializeFMUstate)(fmu, state, bytes, size));
+    CHECK(file && fwrite(bytes, 1, size, file) == size);
+    ACCEPTED(CALL(fmi2FreeFMUstate)(fmu, &state));
+    free(bytes);
+}
+
+static void read_state(fmi2Component fmu, FILE *file) {
+    fmi2FMUstate state = NULL;
+    CHECK(file && !fseek(file, 0, SEEK_END));
+    size_t size = ftell(file);
+    char *bytes = malloc(size);
+    rewind(file);
+    CHECK(fread(bytes, 1, size, file) == size);
+    ACCEPTED(CALL(fmi2DeSerializeFMUstate)(fmu, bytes, size, &state));
+    ACCEPTED(CALL(fmi2SetFMUstate)(fmu, state));
+    ACCEPTED(CALL(fmi2FreeFMUstate)(fmu, &state));
+    free(bytes);
+}
+
+/* Frees the instance at the end. */
 static void act(fmi2Component fmu, Results *results) {
     double time = 0.0, value;
     unsigned number;
+    int whole;
+    FILE *file;
     for (char **action = actions; *action; action++) {
         if (sscanf(*action, "set:%u:%lf", &number, &value) == 2) {
             ACCEPTED(CALL(fmi2SetReal)(fmu, &number, 1, &value));
         } else if (sscanf(*action, "step:%u:%lf", &number, &value) == 2) {
             for (; number--; time += value) ACCEPTED(CALL(fmi2DoStep)(fmu, time, value, 1));
+        } else if (sscanf(*action, "switch:%u:%d", &number, &whole) == 2) {
+            ACCEPTED(CALL(fmi2SetBoolean)(fmu, &number, 1, &whole));
+        } else if (sscanf(*action, "count:%u", &number) == 1 && results->count < 1000) {
+            ACCEPTED(CALL(fmi2GetInteger)(fmu, &number, 1, &whole));
+            results->values[results->count++] = whole;
+        } else if (!strncmp(*action, "save:", 5)) {
+            write_state(fmu, file = fopen(*action + 5, "wb"));
+            fclose(file);
+        } else if (!strncmp(*action, "open:", 5)) {
+            read_state(fmu, file = fopen(*action + 5, "rb"));
+            fclose(file);
+        } else if (!strcmp(*action, "move")) {
+            write_state(fmu, file = tmpfile());
+            CALL(fmi2FreeInstance)(fmu);
+            read_state(fmu = instantiate(fmi2CoSimulation), file);
+            fclose(file);
+        } else if (!strcmp(*action, "log")) {
+            ACCEPTED(CALL(fmi2SetDebugLogging)(fmu, 1, 0, NULL));
         } else {
             CHECK(sscanf(*action, "get:%u", &number) == 1 && results->count < 1000);
             ACCEPTED(CALL(fmi2GetReal)(fmu, &number, 1, &results->values[results->count++]));
         }
     }
+    CALL(fmi2FreeInstance)(fmu);
 }
 
 static void *run(void *results) {
     fmi2Component fmu = instantiate(fmi2CoSimulation);
     start(fmu);
     act(fmu, results);
-    CALL(fmi2FreeInstance)(fmu);
     return NULL;
 }
 
@@ -117,7 +168,7 @@ static void misuse_in_any_state(fmi2Component fmu) {
     REFUSED(CALL(fmi2SetFMUstate)(fmu, NULL));
     REFUSED(CALL(fmi2SerializedFMUstateSize)(fmu, NULL, &size));
     REFUSED(CALL(fmi2SetDebugLogging)(fmu, 1, 1, &text));
-    REFUSED(CALL(fmi2GetDerivatives)(fmu, &real, 1));
+    if (EXCHANGES) REFUSED(CALL(fmi2GetDerivatives)(fmu, &real, 1));
     REFUSED(CALL(fmi2GetDirectionalDerivative)(fmu, wrong, 1, wrong, 1, &real, &real));
     REFUSED(CALL(fmi2CancelStep)(fmu));
 }
@@ -178,7 +229,8 @@ static void misuse(Results *results) {
     CHECK(!CALL(fmi2Instantiate)(NULL, fmi2CoSimulation, NULL, NULL, NULL, 0, 0));
     REFUSED(CALL(fmi2DoStep)(NULL, 0.0, 1.0, 1));
     CALL(fmi2FreeInstance)(NULL);
-    misuse_model_exchange();
+    if (EXCHANGES) misuse_model_exchange();
+    else CHECK(!CALL(fmi2Instantiate)("fmu", fmi2ModelExchange, guid, resources, &callbacks, 0, 0));
 
     fmi2Component fmu = instantiate(fmi2CoSimulation);
     REFUSED(CALL(fmi2DoStep)(fmu, 0.0, 1.0, 1));
@@ -189,11 +241,10 @@ static void misuse(Results *results) {
     REFUSED(CALL(fmi2EnterInitializationMode)(fmu));
     REFUSED(CALL(fmi2ExitInitializationMode)(fmu));
     REFUSED(CALL(fmi2SetupExperiment)(fmu, 0, 0.0, 0.0, 0, 0.0));
-    REFUSED(CALL(fmi2SetTime)(fmu, 1.0));
+    if (EXCHANGES) REFUSED(CALL(fmi2SetTime)(fmu, 1.0));
     misuse_in_any_state(fmu);
     misuse_saved_state(fmu);
     act(fmu, results);
-    CALL(fmi2FreeInstance)(fmu);
 }
 
 int main(int count, char **arguments) {

@@ -1,10 +1,7 @@
 """Native FMUs in the plain C host: with an empty environment, under memory checkers, and under Wine."""
 
-import os
-import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 from urllib.parse import quote
 
@@ -17,13 +14,10 @@ from fmus.native import linker
 from fmus.native.header import model_header
 from fmus.references import value_reference
 from hxcomponents.core.machine_code import object_code
-from hxcomponents.core.storage import cache_folder
+from tests.fmus.c_tools import HOST, check_every_mode, execute, heap_use
 
 EVAPORATOR = "MicrochannelEvaporator"
-HOST = Path(__file__).with_name("host.c")
-RUNS = {"reload": 2, "threads": 2, "misuse": 1}  # how often each mode prints its results
 VALGRIND = shutil.which("valgrind")
-WINE = shutil.which("wine64", path=f"{os.environ.get('PATH')}:/usr/lib/wine")
 every_fmu = pytest.mark.parametrize("name", MODELS)
 needs_valgrind = pytest.mark.skipif(not VALGRIND, reason="needs valgrind")
 
@@ -60,18 +54,6 @@ def unpacked(path, tmp_path):
     return [folder / f"binaries/linux64/{path.stem}.so", (folder / "resources").as_uri(), guid]
 
 
-def execute(*command, env=None, cwd=None):
-    done = subprocess.run(command, env=env or {}, cwd=cwd, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done
-
-
-def check_every_mode(command, actions, expected, rel=1e-9, **options):
-    for mode, runs in RUNS.items():
-        printed = execute(*command, mode, *actions, **options).stdout.split()
-        assert list(map(float, printed)) == pytest.approx(expected * runs, rel=rel, abs=1e-9), mode
-
-
 @every_fmu
 def test_runs_with_an_empty_environment(c_host, native, course, tmp_path, name):
     check_every_mode([c_host, *unpacked(native[name], tmp_path)], *course(name))
@@ -80,11 +62,8 @@ def test_runs_with_an_empty_environment(c_host, native, course, tmp_path, name):
 @pytest.mark.slow
 @needs_valgrind
 def test_stepping_allocates_nothing(c_host, native, tmp_path):
-    command = [VALGRIND, c_host, *unpacked(native[EVAPORATOR], tmp_path), "reload"]
-    idle, busy = (
-        re.search("total heap usage.*", execute(*command, f"step:{n}:10").stderr)[0] for n in (0, 9)
-    )
-    assert idle == busy
+    command = [c_host, *unpacked(native[EVAPORATOR], tmp_path), "reload"]
+    assert heap_use(*command, "step:0:10") == heap_use(*command, "step:9:10")
 
 
 @pytest.mark.slow
@@ -118,38 +97,6 @@ def test_saved_state_survives_a_decimal_comma(c_host, native, course, tmp_path):
     german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE.UTF-8"}
     assert execute("/usr/bin/printf", "%.1f", "1", env=german).stdout == "1,0"
     check_every_mode([c_host, *unpacked(native[EVAPORATOR], tmp_path)], *course(EVAPORATOR), env=german)
-
-
-@pytest.fixture(scope="module")
-def wine(platform, tmp_path_factory):
-    """The command that runs the Windows host, and its environment."""
-    if not WINE:
-        pytest.skip("needs Wine (Debian's wine64)")
-    folder = tmp_path_factory.mktemp("wine")
-    compiler = [
-        sys.executable,
-        "-m",
-        "ziglang",
-        "cc",
-        "-target",
-        linker.PLATFORMS["win64"].target,
-        "-O1",
-        "-s",
-    ]
-    cache = {"ZIG_GLOBAL_CACHE_DIR": str(cache_folder() / "zig")} | dict(os.environ)
-    execute(*compiler, f"-I{linker.fmi_headers()}", HOST, "-o", folder / "host.exe", env=cache)
-    environment = {"WINEPREFIX": str(folder / "prefix"), "WINEDEBUG": "-all", "LC_ALL": "C.UTF-8"}
-    environment["WINEDLLOVERRIDES"] = "mscoree,mshtml="  # else a new prefix offers to download them
-    server = Path(WINE).with_name("wineserver")
-    (folder / "prefix").mkdir()
-    # A server that stays spares each run Wine's start-up. It must not inherit a pipe that is waited on.
-    quiet = {"env": environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    subprocess.run([server, "--persistent"], check=True, **quiet)
-    try:
-        subprocess.run([WINE, "wineboot"], check=True, **quiet)
-        yield [WINE, folder / "host.exe"], environment
-    finally:
-        subprocess.run([server, "--kill"], check=False, **quiet)
 
 
 @pytest.mark.slow

@@ -3,8 +3,6 @@
 import random
 import re
 import shutil
-import subprocess
-import sys
 import zipfile
 from functools import cache
 from pathlib import Path
@@ -17,31 +15,23 @@ from fmpy.validation import validate_fmu
 
 import fmus
 from fmus.catalog import MODELS, with_role
-from fmus.native import linker
 from fmus.references import value_reference
 from systems.cli import main
+from tests.fmus.c_tools import (
+    HOST,
+    LIBRARY,
+    SANITIZERS,
+    STRICT,
+    compiled,
+    compiled_by_fmpy,
+    execute,
+    headers_with_prefix,
+    heap_use,
+    need,
+    printed,
+)
 
-STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
-LIBRARY = ["-shared", "-fPIC", "-lm"]
-HOST = Path(__file__).with_name("host.c")
 VALVE, EVAPORATOR = "ExpansionValve", "MicrochannelEvaporator"
-
-
-def need(*programs):
-    for program in programs:
-        if not shutil.which(program):
-            pytest.skip(f"needs {program}")
-
-
-def execute(*command):
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done
-
-
-def compiled(compiler, *arguments, headers=None):
-    need(compiler)
-    assert not execute(compiler, f"-I{headers or linker.fmi_headers()}", *arguments).stderr
 
 
 @pytest.fixture(scope="module")
@@ -143,13 +133,7 @@ def test_the_tables_are_compiled_in(unpacked, load, tmp_path, compiler):
 
 def test_two_fmus_link_into_one_program_that_opens_no_file(unpacked, start, tmp_path):
     need("nm")
-    # fmpy's header ignores the prefix, which the standard's puts before each name.
-    headers = shutil.copytree(linker.fmi_headers(), tmp_path / "headers")
-    plain, text = "#define fmi2FullName(name) name", (headers / "fmi2Functions.h").read_text()
-    assert plain in text
-    pasted = "#define JOIN(a, b) a##b\n#define JOINED(a, b) JOIN(a, b)\n"
-    pasted += "#define fmi2FullName(name) JOINED(FMI2_FUNCTION_PREFIX, name)"
-    (headers / "fmi2Functions.h").write_text(text.replace(plain, pasted))
+    headers = headers_with_prefix(tmp_path / "headers")
     objects, arguments, expected = [], [], []
     for name, output in ((VALVE, "ref.m_flow"), ("Thermostat", "on")):
         objects.append(tmp_path / f"{name}.o")
@@ -161,10 +145,10 @@ def test_two_fmus_link_into_one_program_that_opens_no_file(unpacked, start, tmp_
         instance = start(name)
         instance.step(10.0)
         expected.append(instance[output])
-    compiled("gcc", HOST.with_name("two_fmus.c"), *objects, "-lm", "-o", tmp_path / "both")
-    assert list(map(float, execute(tmp_path / "both", *arguments).stdout.split())) == pytest.approx(
-        expected, 1e-9
+    compiled(
+        "gcc", "-DOTHER=Thermostat", HOST.with_name("two_fmus.c"), *objects, "-lm", "-o", tmp_path / "both"
     )
+    assert printed(tmp_path / "both", *arguments) == pytest.approx(expected, 1e-9)
 
 
 def test_fast_math_is_refused(unpacked):
@@ -187,20 +171,8 @@ def test_every_model_compiles_without_a_warning_and_agrees(unpacked, load, tmp_p
 
 @pytest.mark.slow
 def test_fmpy_compiles_it(unpacked, load, tmp_path):
-    need("cmake", "make")
-    with (
-        zipfile.ZipFile(unpacked(VALVE).with_suffix(".fmu")) as whole,
-        zipfile.ZipFile(tmp_path / "bare.fmu", "w") as bare,
-    ):
-        for name in whole.namelist():
-            if not name.startswith(("binaries", "resources")):
-                bare.writestr(name, whole.read(name))
-    execute(
-        sys.executable, "-m", "fmpy", "compile", tmp_path / "bare.fmu", "--all-warnings", "--warning-as-error"
-    )
-    assert (
-        deviation(load, unpacked(VALVE), Path(fmpy.extract(tmp_path / "bare.fmu", tmp_path / "bare"))) < 1e-9
-    )
+    ours = compiled_by_fmpy(unpacked(VALVE).with_suffix(".fmu"), tmp_path)
+    assert deviation(load, unpacked(VALVE), ours) < 1e-9
 
 
 def frost_and_defrost(folder, mode):
@@ -219,18 +191,15 @@ def frost_and_defrost(folder, mode):
 def assert_like_the_shipped_binary(command, c_host, folder, mode):
     arguments = frost_and_defrost(folder, mode)
     shipped = [c_host, folder / "binaries" / "linux64" / f"{EVAPORATOR}.so", (folder / "resources").as_uri()]
-    expected, found = (
-        list(map(float, execute(*run, *arguments).stdout.split())) for run in (shipped, [*command, ""])
-    )
+    expected, found = (printed(*run, *arguments) for run in (shipped, [*command, ""]))
     assert expected
     assert found == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
 @pytest.mark.slow
 def test_sanitizers_find_nothing_in_the_kernels(unpacked, c_host, tmp_path):
-    flags = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-    compiled("gcc", *flags, source_of(unpacked(EVAPORATOR)), *LIBRARY, "-o", tmp_path / "fmu.so")
-    compiled("gcc", *flags, HOST, "-ldl", "-pthread", "-o", tmp_path / "host")
+    compiled("gcc", *SANITIZERS, source_of(unpacked(EVAPORATOR)), *LIBRARY, "-o", tmp_path / "fmu.so")
+    compiled("gcc", *SANITIZERS, HOST, "-ldl", "-pthread", "-o", tmp_path / "host")
     assert_like_the_shipped_binary(
         [tmp_path / "host", tmp_path / "fmu.so"], c_host, unpacked(EVAPORATOR), "misuse"
     )
@@ -238,20 +207,9 @@ def test_sanitizers_find_nothing_in_the_kernels(unpacked, c_host, tmp_path):
 
 @pytest.mark.slow
 def test_stepping_allocates_nothing(unpacked, c_host, tmp_path):
-    need("valgrind")
     compiled("gcc", source_of(unpacked(VALVE)), *LIBRARY, "-o", tmp_path / "fmu.so")
-    command = [
-        "valgrind",
-        c_host,
-        tmp_path / "fmu.so",
-        "",
-        fmpy.read_model_description(unpacked(VALVE)).guid,
-        "reload",
-    ]
-    idle, busy = (
-        re.search("total heap usage.*", execute(*command, f"step:{n}:10").stderr)[0] for n in (0, 9)
-    )
-    assert idle == busy
+    command = [c_host, tmp_path / "fmu.so", "", fmpy.read_model_description(unpacked(VALVE)).guid, "reload"]
+    assert heap_use(*command, "step:0:10") == heap_use(*command, "step:9:10")
 
 
 @pytest.mark.slow

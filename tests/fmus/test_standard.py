@@ -16,7 +16,7 @@ EVAPORATOR = "MicrochannelEvaporator"
 PART = r"[A-Za-z_][A-Za-z0-9_]*(\[\d+(,\d+)*\])?"
 
 
-@pytest.fixture(params=["built", "native", "plant"])
+@pytest.fixture(params=["built", "native", "plant", "native_plant"])
 def flavour(request):
     paths = request.getfixturevalue(request.param)
     return paths if isinstance(paths, dict) else {"HeatPump": paths}
@@ -102,7 +102,11 @@ def test_wrong_reference_or_type_is_logged_and_changes_nothing(load, any_name):
     host = load(any_name).start()
     real = next(v for v in host.variables.values() if (v.causality, v.type) == ("input", "Real"))
     for kind, value in (("Integer", 7), ("Boolean", True), ("String", "text")):
-        with pytest.raises(FMICallException) if host.description.modelExchange else nullcontext():
+        with (
+            nullcontext()
+            if host.description.coSimulation.needsExecutionTool
+            else pytest.raises(FMICallException)
+        ):
             getattr(host.fmu, f"set{kind}")([real.valueReference], [value])
     assert f"value reference {real.valueReference}" in host.log[0]
     assert host[real.name] == float(real.start)

@@ -1,6 +1,6 @@
 /* Two source FMUs in one program, as on a real-time target. It has no resource folder to offer them.
 
-   two_fmus VALVE_GUID FLOW_REFERENCE THERMOSTAT_GUID OUTPUT_REFERENCE */
+   two_fmus VALVE_GUID FLOW_REFERENCE OTHER_GUID OUTPUT_REFERENCE, where the macro OTHER names the second */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -22,9 +22,11 @@
         printf("%.17g\n", value);                                                                      \
     } while (0)
 
+#define RUN_NAMED(model, guid, reference) RUN(model, guid, reference)
+
 int main(int count, char **arguments) {
     if (count != 5) return 2;
     RUN(ExpansionValve, arguments[1], arguments[2]);
-    RUN(Thermostat, arguments[3], arguments[4]);
+    RUN_NAMED(OTHER, arguments[3], arguments[4]);
     return 0;
 }
