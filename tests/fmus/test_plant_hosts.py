@@ -51,7 +51,7 @@ def test_a_serialised_state_is_all_that_a_new_instance_needs(c_host, exported, n
 
 def test_a_refused_input_is_told_once(c_host, exported):
     said = execute(c_host, *exported(QUASI_STEADY).arguments, "once", "log", *course(QUASI_STEADY)[0]).stderr
-    assert said == "fmu: outdoor.phi is outside 0 to 1, in the step from 187 s\n"
+    assert said == "fmu: outdoor.phi is outside 0 to 1 at 187 s\n"
 
 
 @each_plant

@@ -16,6 +16,7 @@ from hxcomponents.core.sources import fingerprint
 from hxcomponents.core.storage import digest
 from hxcomponents.fluids.queries import QUERIES
 
+from ..simulation import Simulation
 from ..stepper import Stepper
 from .interface import Interface, Terminal
 from .obstacles import switched
@@ -60,7 +61,7 @@ class Linked:
     def code(self) -> str:
         """All of the C code but the models' and the FMI functions."""
         called = [(Interface, "do_step"), (LinkedPart, "save"), (LinkedPart, "roll_back")]
-        laid_out = (Interface, Terminal, LinkedPart, Limit, LinkedProbe, LinkedTable)
+        laid_out = (Interface, Stepper, Simulation, Terminal, LinkedPart, Limit, LinkedProbe, LinkedTable)
         program = Program(self.image.classes, STATIC).text(called, laid_out)
         arguments = "void *record, void *segments, int64_t count, void *tables, double dt"
         cases = "".join(

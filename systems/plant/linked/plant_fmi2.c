@@ -55,7 +55,8 @@ static const char *text_of(const Word *m, int64_t text, char letters[NAME_SIZE])
 }
 
 static void hx_give_up(Word *m, const char *cause) {
-    explain(owner_of(m), "%s, in the step from %g s", cause, owner_of(m)->now->time);
+    int64_t simulation = WHOLE(WHOLE(ROOT, Interface__stepper), Stepper_simulation);
+    explain(owner_of(m), "%s at %.9g s", cause, NUMBER(simulation, Simulation_time));
     longjmp(owner_of(m)->refused, 1);
 }
 
@@ -286,7 +287,6 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real dt, fmi2B
     if (!ends_in_time(fmu, time + dt)) return fail(fmu);
     Word *m = fmu->m;
     double *status = &NUMBER(WHOLE(ROOT, Interface_status), Terminal_value);
-    if (isfinite(time)) fmu->now->time = time; /* for a message: a step that paused has left its end there */
     bool taken = takes_step(fmu, time, dt);
     if (WHOLE(ROOT, Interface_pauses)) { /* the run reports for itself */
         if (!taken) return fail(fmu);
