@@ -72,7 +72,7 @@ def _native_files(
 ) -> dict[str, bytes]:
     with open_builder(progress) as builder:
         plant = chosen.plant(builder.without_fmus(), scored=True)
-        if cause := obstacle(plant.cycle, plant.stepper.faults):
+        if cause := obstacle(plant.cycle, plant.stepper.faults, plant.settings["dynamics"]):
             raise InputError(f"this plant cannot be one native FMU, as {cause}")
         title = chosen.system.title
         return plant_files(Linked(plant.stepper, pauses=False), name, title, platforms, sources, progress)

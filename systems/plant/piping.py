@@ -92,12 +92,14 @@ class Piped:
         self.block.step(time, dt)
         self.restart()
 
-    def show_flow(self) -> None:
+    def show_flow(self) -> bool:
+        """Returns whether there is any."""
         flowing = False
         for passage in self.passages:
             flowing = flowing or passage.on
         if self.running is not None:
             self.running.put(float(flowing))
+        return flowing
 
 
 class Machine(NamedTuple):
@@ -119,12 +121,6 @@ class Machine(NamedTuple):
         return self.piped.speed is not None and self.stands_at() <= 0.0
 
 
-class Flows(NamedTuple):
-    """For each passage of the plant, whether refrigerant flows through it."""
-
-    flags: Sequence[bool]
-
-
 class Piping:
     """What the circuits of all modes share."""
 
@@ -144,8 +140,8 @@ class Piping:
     def names(self, bits: int) -> frozenset[str]:
         return frozenset(name for name, part in self.piped.items() if part.bit & bits)
 
-    def flows(self, streams: Collection[str]) -> Flows:
-        return Flows([name in streams for name in self.passages])
+    def flows(self, streams: Collection[str]) -> list[bool]:
+        return [name in streams for name in self.passages]
 
     def machines(self, network: Network, mode: str) -> list[Machine]:
         held, found = {hold.by for hold in self.cycle.holds if hold.mode == mode}, []

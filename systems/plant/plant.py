@@ -91,7 +91,7 @@ class Plant:
             self.engine = LinkedEngine(stepper, builder)
 
     def _can_link(self, faults: Faults) -> bool:
-        cause = obstacle(self.cycle, faults)
+        cause = obstacle(self.cycle, faults, self.settings["dynamics"])
         if cause and self.builder.progress:
             self.builder.progress(f"Running a native FMU for each component, as {cause}")
         return not cause

@@ -3,28 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from .accessories import P_HIGH, P_LOW
 from .component import Port
-from .piping import Flows, Machine, Passage, Piped, Piping
+from .piping import Machine, Passage, Piped, Piping
 from .readings import Choice, Flag, Reading, Value
 from .solver.allowance import Allowance
 from .solver.network import Network
 from .solver.trials import Trials
-
-Entry = TypeVar("Entry")
-
-
-class ByMachines(dict[int, Entry]):
-    """An entry for each set of machines that are off, made when it is first needed."""
-
-    def __init__(self, make: Callable[[int], Entry]) -> None:
-        self._make = make
-
-    def __missing__(self, off: int) -> Entry:
-        self[off] = self._make(off)
-        return self[off]
 
 
 class _Turn(NamedTuple):
@@ -84,7 +71,6 @@ class RefrigerantSide(ABC):
     _passages: Sequence[Passage]
     _modes: Sequence[Mode]
     _turned_for: int  # the mode
-    _shown: Flows | None
 
     def __init__(self, piping: Piping, networks: dict[str, Network]) -> None:
         self.piping, self.networks, self.allowance = piping, networks, piping.allowance
@@ -103,7 +89,7 @@ class RefrigerantSide(ABC):
             for mode, network in networks.items()
         ]
         self.mode_number, self.circuit, self.taken, self.max_step = 0, None, 0.0, math.inf
-        self.flowing = []
+        self._show_flags()
         self.on_restore()
 
     def _fit_charges(self, charge_of: Callable[[str], Reading]) -> None:
@@ -126,9 +112,8 @@ class RefrigerantSide(ABC):
 
     @flowing.setter
     def flowing(self, names: list[str]) -> None:
-        self._shown = None
         self._show(self.piping.flows(names))
-        self._shown = None
+        self._show_flags()
 
     def on_restore(self) -> None:
         self._turned_for, self._failing = -1, False
@@ -142,17 +127,6 @@ class RefrigerantSide(ABC):
     @abstractmethod
     def step(self, time: float, dt: float, mode: int) -> bool:
         """Takes `dt` or less; see `taken`. Returns whether the loops closed, or had no need to."""
-
-    @abstractmethod
-    def foresee(self, mode: int, off: int) -> None:
-        """Make all that a step needs with these machines off, as a linked plant can make nothing."""
-
-    def standing(self, mode: int) -> int:
-        """The machines that are stopped or shut now, by a switch or by their input."""
-        machines = self._modes[mode].machines
-        return sum(
-            machine.piped.bit for machine in machines if machine.is_off() or machine.stands_at() <= 0.0
-        )
 
     def _enter(self, mode: int) -> int:
         """Returns the machines that are stopped or shut."""
@@ -174,21 +148,23 @@ class RefrigerantSide(ABC):
             for piped in circuit.stepped:
                 piped.stepped = True
 
-    def _conclude(self, circuit: Trials | None, flows: Flows) -> None:
+    def _conclude(self, circuit: Trials | None) -> None:
         self.circuit = circuit
         for passage in self._passages:
             passage.heat = 0.0
         if circuit is not None:
             circuit.measure_heats()
-        self._show(flows)
 
-    def _show(self, flows: Flows) -> None:
+    def _show(self, flows: Sequence[bool]) -> None:
+        changed = False
+        for i, passage in enumerate(self._passages):
+            if passage.on != flows[i]:
+                passage.on, changed = flows[i], True
+        if changed:
+            self._show_flags()
+
+    def _show_flags(self) -> None:
         """Let the plant's variables tell what flows."""
-        if flows is self._shown:
-            return
-        self._shown, self.any_flow = flows, False
-        for i, flag in enumerate(flows.flags):
-            self._passages[i].on = flag
-            self.any_flow = self.any_flow or flag
+        self.any_flow = False
         for piped in self._piped:
-            piped.show_flow()
+            self.any_flow = piped.show_flow() or self.any_flow

@@ -104,7 +104,7 @@ def results():
         }
         lines |= {f"column {name} {key}" for key in result.table if "." not in key}
     lines |= {f"python systems.Result.{key}" for key in vars(result) if not key.startswith("_")}
-    with systems.Rig("heat-pump") as rig:
+    with systems.Rig("heat-pump", {"max_iterations": 2000}) as rig:
         lines |= {f"python systems.Rig.{key}" for key in vars(rig) if not key.startswith("_")}
         rig.step(dt=1.0)
         result = rig.result()

@@ -83,23 +83,30 @@ def test_a_first_state_with_more_in_it_is_refused():
         rig.restore(json.dumps(content).encode())
 
 
+def assert_resumed(result, folder):
+    content, expected = (
+        json.loads((folder / f"{name}.json").read_text()) for name in ("checkpoint", "summary")
+    )
+    rows = np.genfromtxt(folder / "results.partial.csv", delimiter=",", skip_header=1)
+    for name, column in zip(content["rows"]["columns"], rows.T, strict=True):
+        np.testing.assert_equal(result.table[name][: len(column)], column)
+    assert sorted(keys(expected) - keys(result.summary)) == []
+    for name in ("electricity_kWh", "cooling_kWh", "defrost_count", "failed_steps"):
+        assert result.summary[name] == pytest.approx(expected[name], rel=0.05)
+
+
 @pytest.mark.parametrize(("folder", "warm"), [*((folder, True) for folder in RUNS), (".", False)])
 def test_a_checkpoint_resumes_and_the_results_keep_their_names(folder, warm, tmp_path):
     for name in ("checkpoint.json", "results.partial.csv"):
         shutil.copy(SAMPLES / folder / name, tmp_path)
-    content, expected = stored(f"{folder}/checkpoint.json"), stored(f"{folder}/summary.json")
+    content = stored(f"{folder}/checkpoint.json")
     if not warm:  # as in a release with another solver
         content = unsealed(content)
         plant = unsealed(content["plant"])
         del plant["simulation"][WARM_START]
         (tmp_path / "checkpoint.json").write_text(json.dumps(sealed(content | {"plant": sealed(plant)})))
     result = systems.run(RUNS[folder][0], content["settings"], out=tmp_path, resume=True)
-    rows = np.genfromtxt(SAMPLES / folder / "results.partial.csv", delimiter=",", skip_header=1)
-    for name, column in zip(content["rows"]["columns"], rows.T, strict=True):
-        np.testing.assert_equal(result.table[name][: len(column)], column)
-    assert sorted(keys(expected) - keys(result.summary)) == []
-    for name in ("electricity_kWh", "cooling_kWh", "defrost_count", "failed_steps"):
-        assert result.summary[name] == pytest.approx(expected[name], rel=0.05)
+    assert_resumed(result, SAMPLES / folder)
     assert result.summary["energy_balance_error"] < 1e-4
 
 

@@ -165,7 +165,41 @@ def with_strategy(tmp_path):
     )
 
 
-@pytest.mark.parametrize("case", [with_function, with_file, with_strategy])
+def rack(cabinets):
+    """Each cabinet's solenoid follows a clock of its own."""
+    cycle = systems.Cycle("R290")
+    compressor = cycle.add("compressor", "Compressor", {"displacement": 15e-6 * cabinets})
+    condenser = cycle.add("condenser", "ShellTubeCondenser", {"segments": 2})
+    cycle.connect(compressor.outlet, condenser.inlet)
+    cycle.hold("condenser.ref.subcooling", "2 K")
+    for i in range(cabinets):
+        valve = cycle.add(f"valve{i}", "ExpansionValve", {"area": "0.6 mm2"})
+        coil = cycle.add(f"coil{i}", "MicrochannelEvaporator", {"segments": 1, "air.T_in": "15 degC"})
+        for ends in (
+            (condenser.outlet, valve.inlet),
+            (valve.outlet, coil.inlet),
+            (coil.outlet, compressor.inlet),
+        ):
+            cycle.connect(*ends)
+        cycle.hold(f"coil{i}.ref.superheat", "5 K", by=f"valve{i}.opening")
+        cycle.connect(f"(time + {i}) % 12 < 9", f"valve{i}.open")
+    return cycle
+
+
+def with_many_solenoids(tmp_path):
+    return rack(10), {}, "on or off in 2,048 ways"
+
+
+@slow
+def test_with_storage_any_number_of_solenoids_is_linked():
+    settings, lines = {"dynamics": "storage", "duration": 6, "step": 1}, []
+    native = systems.run(rack(13), settings, native=True, progress=lines.append)
+    assert not [line for line in lines if "for each component" in line]
+    assert native.summary["failed_steps"] == 0
+    assert_alike(native, systems.run(rack(13), settings))
+
+
+@pytest.mark.parametrize("case", [with_function, with_file, with_strategy, with_many_solenoids])
 def test_what_cannot_be_linked_is_named(case, tmp_path):
     source, settings, words = case(tmp_path)
     with pytest.raises(InputError, match=f"cannot be one native FMU, as .*{words}"):

@@ -6,8 +6,9 @@ from hxcomponents.errors import InputError
 
 from ..accessories import is_valve
 from ..declared import Declared, Defrost
-from ..solver.layout import Sides, sides, without
+from ..solver.layout import Sides, sides
 from ..solver.network import Network, Path
+from ..solver.rings import without
 
 
 class Place(NamedTuple):

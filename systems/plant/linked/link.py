@@ -4,7 +4,6 @@ import struct
 import uuid
 import zlib
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 
 import fmus.stepping_code
@@ -17,6 +16,7 @@ from hxcomponents.core.storage import digest
 from hxcomponents.fluids.queries import QUERIES
 
 from ..simulation import Simulation
+from ..solver.side import SteadySide
 from ..stepper import Stepper
 from .interface import Interface, Terminal
 from .obstacles import switched
@@ -37,11 +37,9 @@ def _checked(head: str, *fields: object, body: bytes) -> bytes:
 
 def _foresee(stepper: Stepper) -> None:
     side, cycle = stepper.simulation.refrigerant, stepper.simulation.cycle
-    for number, mode in enumerate(side.networks):
-        parts = sorted({*switched(cycle, stepper.faults, mode), *side.piping.names(side.standing(number))})
-        for count in range(len(parts) + 1):
-            for off in combinations(parts, count):
-                side.foresee(number, side.piping.bits(off))
+    if isinstance(side, SteadySide):
+        for number, mode in enumerate(side.networks):
+            side.foresee(number, switched(cycle, stepper.faults, mode))
 
 
 class Linked:

@@ -6,9 +6,10 @@ from ..declared import Declared
 from ..defrost.settings import STRATEGIES, complete
 from ..faults import Faults
 from ..piping import controls_of
+from ..settings import STORAGE
 from ..terminals import reserved_names
 
-_MOST_CASES = 4096  # of machines that are on or off, over all modes; each is laid out beforehand
+_MOST_CASES = 1024  # of machines that are on or off, over all modes; each has equations of its own
 _MOST_MACHINES = 62  # bits of an integer
 
 
@@ -24,7 +25,7 @@ def _machines(cycle: Declared) -> list[str]:
     return [part for part, kind in cycle.kinds.items() if any(stream.sets_flow for stream in kind.streams)]
 
 
-def obstacle(cycle: Declared, faults: Faults) -> str | None:
+def obstacle(cycle: Declared, faults: Faults, dynamics: str) -> str | None:
     """In words that follow "as"."""
     for function in cycle.functions:
         return f"its control function {getattr(function, '__name__', type(function).__name__)} is Python"
@@ -42,6 +43,7 @@ def obstacle(cycle: Declared, faults: Faults) -> str | None:
     if len(_machines(cycle)) > _MOST_MACHINES:
         return f"it has over {_MOST_MACHINES} compressors, pumps and valves"
     cases = sum(2 ** len(switched(cycle, faults, mode)) for mode in cycle.pipes)
-    if cases > _MOST_CASES:
-        return f"its machines and valves can be on or off in {cases:,} ways; the limit is {_MOST_CASES:,}"
+    if dynamics != STORAGE and cases > _MOST_CASES:
+        ways = f"its compressors, pumps and valves can be on or off in {cases:,} ways"
+        return f"{ways}, and the limit is {_MOST_CASES:,} without dynamics = {STORAGE}"
     return None

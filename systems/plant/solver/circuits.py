@@ -1,6 +1,7 @@
 """A circuit for each routing that a plant takes: a mode, less the branches that are shut."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 from hxcomponents.errors import InputError
@@ -8,8 +9,9 @@ from hxcomponents.errors import InputError
 from ..piping import Piping
 from ..saving import put_back, stored
 from .circuit import Circuit
-from .layout import holds_within, joined, still_flowing
+from .layout import holds_within, joined
 from .network import Network, Path, network_of
+from .rings import Rings
 
 _WITHOUT = " without "
 
@@ -17,12 +19,14 @@ _WITHOUT = " without "
 class Circuits:
     def __init__(self, piping: Piping, networks: dict[str, Network]) -> None:
         self._piping, self._cycle, self.networks = piping, piping.cycle, networks
+        self._rings = {mode: Rings(piping, network) for mode, network in networks.items()}
         self._circuits: dict[str, Circuit] = {}
 
-    def flowing(self, mode: str, shut: frozenset[str]) -> tuple[str, list[Path]]:
+    def flowing(self, mode: str, off: int) -> tuple[str, list[Path]]:
         """The name of the routing with these compressors and valves shut, and its paths."""
         network = self.networks[mode]
-        paths = still_flowing(self._cycle, network, shut)
+        self._rings[mode].find(off)
+        paths = list(compress(network.paths, self._rings[mode].flowing))
         lost = ", ".join(path.name for path in network.paths if path not in paths)
         return f"{mode}{_WITHOUT}{lost}" if lost else mode, paths
 

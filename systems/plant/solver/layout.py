@@ -1,6 +1,6 @@
-"""The shape of a routing: its pressure levels, its stages, and what still flows when parts are shut."""
+"""The shape of a routing: its pressure levels, its stages, and the holds that still apply in it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -69,16 +69,6 @@ def joined(paths: list[Path]) -> list[tuple[str, str]]:
     return [(a.outlet, b.inlet) for a in paths for b in paths if a.p_out == b.p_in]
 
 
-def without(paths: list[Path], shut: Collection[Path]) -> list[Path]:
-    """The paths that still lie on a ring."""
-    left = [path for path in paths if path not in shut]
-    fed, drained = {path.p_out for path in left}, {path.p_in for path in left}
-    dead = [path for path in left if path.p_in not in fed or path.p_out not in drained]
-    # With its liquid outlet shut, a separator would only fill.
-    dead += [path for path in left if path.stream.draws and sum(p.part == path.part for p in left) == 1]
-    return without(left, dead) if dead else left
-
-
 class Chain(NamedTuple):
     """Exchangers that one stream of water or air passes in turn. A closed one never leaves the plant."""
 
@@ -99,25 +89,6 @@ def chains(cycle: Declared) -> Iterator[Chain]:
     for leader in dict.fromkeys(leaders.values()):
         parts = [part for part in leaders if leaders[part] == leader]
         yield Chain(parts, all(part in ends for part in parts for ends in zip(*links, strict=True)))
-
-
-def still_flowing(cycle: Declared, network: Network, shut: Collection[str]) -> list[Path]:
-    """With these compressors and valves shut. An upper stage rests with the last stage that it cools."""
-    rings = [chain.parts for chain in chains(cycle) if chain.closed]
-
-    def idle(path: Path) -> bool:
-        parts = next((ring for ring in rings if path.part in ring), [path.part])
-        partners = [other for other in network.paths if other.part in parts and other != path]
-        return bool(partners) and not any(other in left for other in partners)
-
-    left = without(network.paths, [path for path in network.paths if path.part in shut])
-    for _ in network.loops:
-        for loop in network.loops:
-            # An internal exchanger has both of its streams in this loop, and is no source of heat.
-            sources = [p for p in sides(cycle, loop).low if sum(o.part == p.part for o in loop) == 1]
-            if sources and all(idle(path) for path in sources):
-                left = without(left, loop)
-    return left
 
 
 def holds_within(network: Network, holds: list[Hold], paths: list[Path]) -> list[Hold]:

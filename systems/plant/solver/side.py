@@ -1,17 +1,18 @@
 """The quasi-steady side: the parts that flow step with their loops closed, and the rest idle."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any, ClassVar, NamedTuple
 
 from fmus.stepping_code import refuse
 from hxcomponents.errors import InputError
 
 from ..accessories import DRIVES, P_HIGH, P_LOW, is_valve, stores_heat
-from ..piping import Flows, Passage, Piping
+from ..piping import Passage, Piping
 from ..readings import Reading, Sum, largest
-from ..refrigerant_side import ByMachines, Compressor, RefrigerantSide, Seen
+from ..refrigerant_side import Compressor, RefrigerantSide, Seen
 from ..saving import WARM_START
 from ..standstill import fit_gauges
 from .circuit import Circuit
@@ -41,12 +42,23 @@ class _Ends(NamedTuple):
 class _Routing(NamedTuple):
     """A mode, less the branches that are shut."""
 
-    flows: Flows
+    flows: Sequence[bool]  # for each passage of the plant
     circuit: Circuit | None = None
     refusal: str = ""  # why it has no circuit, although some flows
     idle: Sequence[Passage] = ()  # of components whose other stream flows
     lifelines: Sequence[_Lifeline] = ()
     ends: Sequence[_Ends] = ()
+
+
+class _Routings(dict[int, _Routing]):
+    """For each set of machines that are off, made when it is first needed."""
+
+    def __init__(self, make: Callable[[int], _Routing]) -> None:
+        self._make = make
+
+    def __missing__(self, off: int) -> _Routing:
+        self[off] = self._make(off)
+        return self[off]
 
 
 class _Charge(Reading):
@@ -65,13 +77,13 @@ class SteadySide(RefrigerantSide):
     SAVED: ClassVar = {"mode": "mode", "flowing": "flowing", "seen": "_seen", WARM_START: "_warm_start"}
 
     _routings: Sequence[Mapping[int, _Routing]]  # by mode
-    _none: Flows
+    _none: Sequence[bool]
     _running: Circuit | None  # whose history leads up to this step
 
     def __init__(self, piping: Piping, networks: dict[str, Network]) -> None:
         super().__init__(piping, networks)
         self._circuits, self._made = Circuits(piping, networks), dict[str, _Routing]()
-        self._routings = [ByMachines(partial(self._routing, mode)) for mode in networks]
+        self._routings = [_Routings(partial(self._routing, mode)) for mode in networks]
         self._none, self._running = piping.flows(()), None
         self._fit_charges(partial(_Charge, self))
         fit_gauges(piping, networks)
@@ -99,11 +111,15 @@ class SteadySide(RefrigerantSide):
         for name, seen in self._switches().items():
             seen.on, seen.pressure.value = name in pressures, pressures.get(name, 0.0)
 
-    def foresee(self, mode: int, off: int) -> None:
-        self._routings[mode][off]
+    def foresee(self, mode: int, switched: Iterable[str]) -> None:
+        """Make each routing that these machines can bring about, as a linked plant can make nothing."""
+        bits = {self.piping.piped[part].bit for part in switched}
+        bits |= {m.piped.bit for m in self._modes[mode].machines if m.is_off() or m.stands_at() <= 0.0}
+        for chosen in product(*((0, bit) for bit in sorted(bits))):
+            self._routings[mode][sum(chosen)]
 
     def _routing(self, mode: str, off: int) -> _Routing:
-        name, paths = self._circuits.flowing(mode, self.piping.names(off))
+        name, paths = self._circuits.flowing(mode, off)
         if name not in self._made:
             flows = self.piping.flows([path.name for path in paths])
             try:
@@ -112,7 +128,7 @@ class SteadySide(RefrigerantSide):
                 self._made[name] = _Routing(flows, refusal=str(error))
         return self._made[name]
 
-    def _routing_of(self, circuit: Circuit, flows: Flows) -> _Routing:
+    def _routing_of(self, circuit: Circuit, flows: list[bool]) -> _Routing:
         piping, cycle, index = self.piping, self.piping.cycle, circuit.equations.index
         compressors, lifelines, ends = {own.name: own for own in self.compressors}, [], []
         for loop in circuit.network.loops:
@@ -175,11 +191,12 @@ class SteadySide(RefrigerantSide):
                 piped.idle(time, dt)
             piped.settled = piped.inert and not piped.stepped
         for compressor in self.compressors:
-            compressor.note_driven(driven.flags[compressor.inlet])
-            compressor.starved = driven.flags[compressor.inlet] and not routing.flows.flags[compressor.inlet]
+            compressor.note_driven(driven[compressor.inlet])
+            compressor.starved = driven[compressor.inlet] and not routing.flows[compressor.inlet]
             if compressor.starved and not compressor.low.on:
                 compressor.low.show(0.0)
-        self._conclude(circuit if closed else None, routing.flows if closed else self._none)
+        self._conclude(circuit if closed else None)
+        self._show(routing.flows if closed else self._none)
         return closed
 
     def _close(self, routing: _Routing, circuit: Circuit, throttled: int, time: float, dt: float) -> bool:

@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
-from ..accessories import is_valve, stores_heat
 from ..declared import NORMAL
-from ..piping import Flows, Piping
+from ..piping import Piping
 from ..readings import Choice, Flag, Reading, Sum, Value, smallest
-from ..refrigerant_side import ByMachines, RefrigerantSide
+from ..refrigerant_side import RefrigerantSide
 from ..saving import put_back, stored
-from ..solver.layout import still_flowing
-from ..solver.network import Network, Path
+from ..solver.network import Network
 from .circuit import StoringCircuit
 from .equations import Inventory
 from .holds import Integral
+from .moving import Moving
 from .network import circuits, stores
 
 # A step is as long as these allow. Implicit Euler errs by half of a pressure's departure from its trend.
@@ -44,11 +42,6 @@ class Start(NamedTuple):
     running: bool = True
 
 
-class _Moving(NamedTuple):
-    off: int  # the machines that pass nothing
-    flows: Flows  # the streams that count as running
-
-
 class _Solenoid(NamedTuple):
     machine: int
     shut: Flag
@@ -70,7 +63,7 @@ class StoringSide(RefrigerantSide):
     }
 
     _circuits: Sequence[StoringCircuit]  # by mode
-    _moving: Sequence[Mapping[int, _Moving]]  # the same
+    _moving: Sequence[Moving]  # the same
     _inventories: Sequence[Inventory]
     _solenoids: Sequence[_Solenoid]
     _limits: Sequence[Reading]
@@ -99,7 +92,7 @@ class StoringSide(RefrigerantSide):
         self._circuits = [
             StoringCircuit(piping, networks, mode, shares, self._integrals) for mode in networks
         ]
-        self._moving = [ByMachines(partial(self._what_moves, network)) for network in networks.values()]
+        self._moving = [Moving(piping, network) for network in networks.values()]
         self._limits = [
             values.cell(f"{p}.max_step") for p in piping.piped if cycle.kinds[p].has("max_step", "output")
         ]
@@ -159,23 +152,6 @@ class StoringSide(RefrigerantSide):
             self._entered = list(self.networks).index(mode)
             put_back(self._circuits[self._entered], circuit)
 
-    def foresee(self, mode: int, off: int) -> None:
-        self._moving[mode][off]
-
-    def _what_moves(self, network: Network, off: int) -> _Moving:
-        """A compressor may run against shut valves. It stops with a stage that it depends on."""
-        cycle, kinds, names = self.piping.cycle, self.piping.cycle.kinds, self.piping.names(off)
-        fed = still_flowing(cycle, network, names)
-        driven = still_flowing(cycle, network, [part for part in names if not is_valve(kinds[part])])
-        stalled = (path.part for path in network.paths if kinds[path.part].compresses and path not in driven)
-
-        def runs(path: Path) -> bool:
-            kind = kinds[path.part]
-            return path in (fed if is_valve(kind) or stores_heat(kind) else driven)
-
-        running = [path.name for path in network.paths if runs(path)]
-        return _Moving(off | self.piping.bits(stalled), self.piping.flows(running))
-
     def next_event(self) -> float:
         return max(smallest(self._limits), _CHANGE_OVER if self._jolted > 0.0 else 0.0)
 
@@ -188,7 +164,7 @@ class StoringSide(RefrigerantSide):
         """If the flows do not balance, or have yet to, nothing steps."""
         asked = self._enter(mode)
         circuit = self._circuits[mode]
-        off, flows = self._moving[mode][asked]
+        off = self._moving[mode].find(asked)
         if mode != self._entered:
             circuit.enter()
             self._jolted = _AFTERMATH * (self._entered >= 0)
@@ -197,7 +173,7 @@ class StoringSide(RefrigerantSide):
             self._suspended = False
         self._entered = mode
         self._switch_off(off)
-        self._show(flows)
+        self._show(self._moving[mode].flows)
 
         for piped in self._piped:
             if off & piped.bit:
@@ -217,7 +193,7 @@ class StoringSide(RefrigerantSide):
         if self._waits:
             return not self._failing
         self._failing = not closed
-        self._conclude(circuit if closed else None, flows)
+        self._conclude(circuit if closed else None)
         return closed
 
     def _search(self, circuit: StoringCircuit, asked: float) -> float:

@@ -11,8 +11,9 @@ from ...plant.declared import MODE, NORMAL, WEATHER, Command, Declared, Signal
 from ...plant.defrost.place import place_of
 from ...plant.formula import quoted
 from ...plant.reversal import with_routings
-from ...plant.solver.layout import sides, without
+from ...plant.solver.layout import sides
 from ...plant.solver.network import networks
+from ...plant.solver.rings import without
 
 # What the stand sets: whether the unit runs, its speeds between least (0) and most (1), the temperature that
 # enters on the warm side, and a call for a defrost
