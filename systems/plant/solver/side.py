@@ -160,7 +160,7 @@ class SteadySide(RefrigerantSide):
     def step(self, time: float, dt: float, mode: int) -> bool:
         """If the loops do not close, they rest for this step."""
         off, throttled, shut, self.taken = self._enter(mode), 0, 0, dt
-        dt += self.allowance.behind
+        time, dt = time - self.allowance.behind, dt + self.allowance.behind
         for machine in self._modes[mode].machines:
             if machine.piped.driven is None and not off & machine.piped.bit:
                 throttled |= machine.piped.bit * (machine.stands_at() < _NEARLY_SHUT)

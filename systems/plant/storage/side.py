@@ -178,7 +178,7 @@ class StoringSide(RefrigerantSide):
         for piped in self._piped:
             if off & piped.bit:
                 piped.stop()
-        circuit.begin(time, off)
+        circuit.begin(time - self.allowance.behind, off)
         closed = self._balance(circuit, dt)
         self._mark_stepped(circuit)
         for piped in self._piped:
