@@ -47,7 +47,7 @@ class _Library(codegen.CodeLibrary):
         return 0
 
     def get_function(self, name: str) -> Any:
-        raise NotImplementedError
+        raise NotImplementedError("a kernel's code is read only once it is linked")
 
     get_llvm_str = get_asm_str = get_function
 

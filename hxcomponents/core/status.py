@@ -27,7 +27,6 @@ class Cause(IntEnum):
     BOILING_MASS_FLUX = 105
     BOILING_HEAT_FLUX = 106
     BOILING_TEMPERATURE = 107
-    BOILING_DIAMETER = 108
     PAPER_BLOCKAGE = 109
     TUBE_REYNOLDS = 110
     SUPERCRITICAL_MASS_FLUX = 111
@@ -94,7 +93,6 @@ WORDING: dict[Any, tuple[str, str, str]] = {
     Cause.BOILING_MASS_FLUX: ("the mass flux", "kg/(m2.s)", _BOILING),
     Cause.BOILING_HEAT_FLUX: ("heat_flux", "W/m2", _BOILING),
     Cause.BOILING_TEMPERATURE: ("the saturation temperature", "K", _BOILING),
-    Cause.BOILING_DIAMETER: ("port.diameter", "m", _BOILING),
     Cause.PAPER_BLOCKAGE: ("frost.blockage", "", "where the j-factor fit of Shin and Cho falls with frost"),
     Cause.TUBE_REYNOLDS: ("the Reynolds number", "", "the range of the Dittus-Boelter correlation"),
     Cause.SUPERCRITICAL_MASS_FLUX: ("the mass flux", "kg/(m2.s)", "the range of Dang and Hihara's data"),

@@ -28,7 +28,7 @@ from .tube_segment import Transfer, Tube, heat_tolerance, next_transfer, no_tria
 _DRAUGHT = 3e-3  # m/s for each K between wall and air
 _LEAST_DIFFERENCE = 0.5  # K
 _WALL_RANGE = (T_MELT - 150.0, T_MELT + 600.0)
-_MOST_TREND = 0.1  # a larger change of a segment's heat flow says little of the next one's
+_MOST_MOVE = 0.1  # relative, of a heat flow that still hints at the next
 
 
 class CoolerWall(Wall):
@@ -62,14 +62,15 @@ def _steady(coil: Cooler, segment: Segment, fluid: Fluid, tube: Tube, guess: flo
     T_air, resistance = segment.T_air, coil.resistance / segment.share
     drive = T_air.inlet - tube.T_in
     low, high = min(drive / resistance, 0.0), max(drive / resistance, 0.0)
-    search, trials = start_search(guess * (1.0 + coil.trend), segment.slope, low, high), no_trials()
+    expected = guess * (1.0 + refrigerant.expected_move(coil.trend, segment))
+    search, trials = start_search(expected, segment.slope, low, high), no_trials()
     while True:
         heat, trials = next_transfer(fluid, tube, trials, search.x, T_air.inlet, resistance, search.x)
         residual = search.x - heat.Q
         if finished(coil.diagnosis, search, residual, heat_tolerance(tube, heat.Q)):
             break
         search = next_trial(search, residual)
-    coil.trend = heat.Q / guess - 1.0 if abs(heat.Q - guess) < _MOST_TREND * abs(guess) else 0.0
+    refrigerant.note_move(coil.trend, segment, heat.Q / guess - 1.0 if guess != 0.0 else 0.0, _MOST_MOVE)
     segment.slope = min(max(search.slope, 0.5), 2.0)
     return heat
 

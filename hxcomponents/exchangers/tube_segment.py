@@ -193,7 +193,8 @@ def hydraulics(fluid: Fluid, tube: Tube, heat: Transfer) -> Hydraulics:
         if shares[zone] > 1e-12:
             low, high = _zone_start(line, zone), _zone_start(line, zone + 1)
             h = 0.5 * (clamp(tube.h_in, low, high) + clamp(heat.h_out, low, high))
-            gradient += shares[zone] * friction(fluid, line, h, channel, heat.heating)
+            if channel.G > 0.0:
+                gradient += shares[zone] * friction(fluid, line, h, channel, heat.heating)
             rho += shares[zone] * held_density(fluid, line, h, channel)
     acceleration = momentum_flux(fluid, line, heat.h_out, channel)
     acceleration -= momentum_flux(fluid, line, tube.h_in, channel)

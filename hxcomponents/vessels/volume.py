@@ -1,4 +1,8 @@
-"""The balances of mass and energy of one volume in phase equilibrium, at a given pressure."""
+"""The balances of mass and energy of one volume in phase equilibrium, at a given pressure.
+
+Unlike an exchanger's cell, it lets its phases separate, has up to three ports that each draw their own
+phase, and has no steady segment to settle on.
+"""
 
 from typing import NamedTuple
 

@@ -26,7 +26,14 @@ from . import storing
 from .frost_variables import GRADED_FROST, PAPER_FROST, FrostedCell, FrostingCoil
 from .growth import Runoff, check_conductivity_law, check_density_law, update_layer
 from .layer import Flows, heat_conductance, layer_enthalpy, layer_flows
-from .refrigerant import check_tube_ranges, is_storing, report_profile, sum_refrigerant
+from .refrigerant import (
+    check_tube_ranges,
+    expected_move,
+    is_storing,
+    note_move,
+    report_profile,
+    sum_refrigerant,
+)
 from .rows import fill_with_inlet_air, in_air_order
 
 Substep = Callable[[Any, Any, Fluid, MoistAir, float], None]
@@ -36,7 +43,7 @@ RangeCheck = Callable[[Any, MoistAir], None]  # of the air side's correlations
 # heat could raise it by more than it takes away, and a short step would have several solutions.
 _FLUX_LAG = 0.5
 _LEVEL_RANGE = (-150.0, 600.0)  # wider than any refrigerant's tables allow, and up to melting aluminium
-_MOST_TREND = 0.5  # K; a larger change of a segment's level says little of the next one's
+_MOST_MOVE = 0.3  # K, of a level that still hints at the next
 
 
 @kernel
@@ -66,9 +73,9 @@ def balance(
     Q_heater = segment.share * coil.heater.power if dt > 0.0 else 0.0
     wall_resistance = coil.wall_resistance / segment.share
     entering = smooth_step(tube.m_flow, 0.0, segment.store.least_flow) if stores else 1.0
-    guess = segment.next_level + (
-        0.0 if -_MOST_TREND < segment.next_level < 1.0 + _MOST_TREND else coil.trend
-    )
+    guess = segment.next_level
+    if not -1.0 < guess < 2.0:  # clear of the melting point
+        guess += expected_move(coil.trend, segment)
     search, trials = start_search(guess, segment.slope, _LEVEL_RANGE[0], _LEVEL_RANGE[1]), no_trials()
     heat, idle = trials[1].heat, tube.m_flow == 0.0 and not stores
     while True:
@@ -91,7 +98,7 @@ def balance(
         search = next_trial(search, residual)
     if idle:  # it takes no heat, but has a coefficient to report
         heat = transfer(fluid, tube, T_wall, wall_resistance, 0.0)
-    coil.trend = search.x - segment.next_level if abs(search.x - segment.next_level) < _MOST_TREND else 0.0
+    note_move(coil.trend, segment, search.x - segment.next_level, _MOST_MOVE)
     segment.slope, segment.next_level, segment.next_T_wall = search.slope, search.x, T_wall
     _pass_air(segment, flows)
     return heat

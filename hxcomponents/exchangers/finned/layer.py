@@ -124,7 +124,8 @@ def describe_surfaces(
         alpha_fin = max(1.0 / (1.0 / surface.alpha + insulation), 1.0)
         fin = (1.0 / surface_efficiency(coil, alpha_fin) - 1.0) / alpha_fin
         surface.resistance = (insulation + fin) / area
-        segment.next_level = segment.level
+        if 0.0 < segment.level < 1.0 or 0.0 < segment.next_level < 1.0:  # else the last solution is nearer
+            segment.next_level = segment.level
 
 
 @kernel

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...core.kernel import kernel
 from ...core.records import PROFILE_STATIONS
+from ...core.smoothing import clamp
 from ...core.status import Cause, within
 from ...fluids.table import Fluid, density, isobar, quality, temperature
 from ..storage.cell import Feed, feed_cell
@@ -15,7 +16,7 @@ from ..streams import check_in_tables, report_outlet
 from ..tube_flow import Channel
 from ..tube_ranges import check_tube_range
 from ..tube_segment import Transfer, Tube, hydraulics
-from .variables import Cell, Drop, FinnedCoil
+from .variables import Cell, Drop, FinnedCoil, Trend
 
 # Velocity heads, of the homogeneous flow
 ENTRANCE, EXIT, HEADER = 0.5, 1.0, 1.0
@@ -109,6 +110,20 @@ def leave_coil(coil: FinnedCoil, fluid: Fluid, m_flow: float, p: float, h: float
 
 
 @kernel
+def expected_move(trend: Trend, segment: Cell) -> float:
+    """A segment's solution moves like its neighbour's, and differs from it much as it did the last time."""
+    repeats = clamp(trend.move / trend.last_move, 0.0, 2.0) if trend.last_move != 0.0 else 0.0
+    return trend.move + repeats * (segment.last_move - trend.last_move)
+
+
+@kernel
+def note_move(trend: Trend, segment: Cell, move: float, most: float) -> None:
+    """A move beyond `most` says little of the next."""
+    trend.move, trend.last_move = move if abs(move) < most else 0.0, segment.last_move
+    segment.last_move = trend.move
+
+
+@kernel
 def march_along(
     coil: FinnedCoil,
     segments: Sequence[Cell],
@@ -126,7 +141,7 @@ def march_along(
     storing, count = is_storing(coil, dt), span[1] - span[0]
     holding = holding_of(coil, fluid) if storing else Holding(isobar(fluid, p), 1.0, 0.0, 0.0)
     feed = Feed(dt, m_flow, h, h_back, 1.0)
-    drop = gross_drop = coil.trend = 0.0
+    drop = gross_drop = coil.trend.move = coil.trend.last_move = 0.0
     for k in range(count):
         segment = segments[in_flow_order(coil, span, k)]
         if storing:

@@ -85,6 +85,13 @@ class Drop(Record):
     next: float
 
 
+class Trend(Record):
+    """How far the segment just solved has moved off its last solution, and how far it did the time before."""
+
+    move: float
+    last_move: float
+
+
 class FinnedCoil(Exchanger):
     ref: RefrigerantStream
     air: AirStream
@@ -101,7 +108,7 @@ class FinnedCoil(Exchanger):
     p_end: float
     h_end: float
     backwards: bool  # it ran from the last segment to the first
-    trend: float  # how far the segment before lay off its last solution, which hints at the next one's
+    trend: Trend
     # With storage
     m_end: float
     h_start: float  # of what would flow back out of the first cells
@@ -149,6 +156,7 @@ class Cell(Record):
     extra_volume: float  # m3 of the bends, headers and pipes that count with it
     T_wall: float
     slope: float  # of the residual at the last solution, to start the next search
+    last_move: float  # of that solution, from the one before
     # The refrigerant, on entering and on average
     m_flow: float
     p: float
