@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 import fmpy
 import pytest
@@ -69,6 +70,12 @@ class Exported(NamedTuple):
         """The first three of host.c."""
         binary = self.folder / "binaries" / "linux64" / f"{self.path.stem}.so"
         return [binary, (self.folder / "resources").as_uri(), self.guid]
+
+    @property
+    def windows_arguments(self):
+        """The same under Wine, from within the folder."""
+        resources = f"file:///Z:{quote(str(self.folder))}/resources"
+        return [f"binaries\\win64\\{self.path.stem}.dll", resources, self.guid]
 
 
 def export(scenario, settings, out, **options):

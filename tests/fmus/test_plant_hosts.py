@@ -4,7 +4,6 @@ import math
 import shutil
 import sys
 import textwrap
-from urllib.parse import quote
 
 import pytest
 from fmpy.fmi1 import FMICallException
@@ -160,8 +159,7 @@ def test_a_stack_of_128_kb_is_enough(c_host, exported, name):
 @each_plant
 def test_windows_binary_agrees_and_trades_states_with_linux(wine, c_host, exported, name):
     (host, environment), fmu = wine, exported(name, ("linux64", "win64"))
-    resources = f"file:///Z:{quote(str(fmu.folder))}/resources"
-    windows = [*host, f"binaries\\win64\\{fmu.path.stem}.dll", resources, fmu.guid]
+    windows = [*host, *fmu.windows_arguments]
     linux, options = [c_host, *fmu.arguments], {"env": environment, "cwd": fmu.folder}
     check_every_mode(windows, *course(name), **OTHER_MATHS[name], **options)
     (early, _), (late, expected) = (
@@ -172,6 +170,27 @@ def test_windows_binary_agrees_and_trades_states_with_linux(wine, c_host, export
         found = printed(*reader, "once", "open:state", *late, **options)
         assert found == pytest.approx(expected, **OTHER_MATHS[name])
         (fmu.folder / "state").unlink()
+
+
+@pytest.mark.slow
+def test_a_formula_with_no_value_gives_up_the_step_on_both_platforms(wine, c_host, tmp_path):
+    """That takes a longjmp from deep within the step."""
+    cycle = systems.Cycle("R290")
+    room = cycle.add("room", "Room")
+    cycle.signal("x", 1.0)
+    cycle.command("x", "x")
+    cycle.signal("root", "sqrt(x)")
+    cycle.sensor("root", "root")
+    cycle.sensor("air", room["T"])
+    (host, environment), fmu = wine, export(cycle, {}, tmp_path)
+    actions = ["log", f"switch:{value_reference('x.override')}:1"]
+    for x in (4, -1, -2, 9):
+        actions += [f"set:{value_reference('x')}:{x}", "step:1:10", f"count:{value_reference('status')}"]
+        actions.append(f"get:{value_reference('sensor.root')}")
+    for command in ([c_host, *fmu.arguments], [*host, *fmu.windows_arguments]):
+        done = execute(*command, "once", *actions, env=environment, cwd=fmu.folder)
+        assert done.stdout.split() == ["0", "2", "2", "2", "2", "2", "0", "3"]
+        assert done.stderr.splitlines() == ["fmu: 'sqrt(x)' has no value at 10 s"]
 
 
 @pytest.mark.slow
