@@ -115,8 +115,9 @@ def internal_exchanger() -> None:
     exact = exact_duty(inlets)
     cost = {label: float(np.median(values)) for label, values in times.items()}
     error = {label: abs(duty / exact - 1.0) for label, duty in duties.items()}
-    peers = ("TESPy", cost["TESPy"], 1000), ("TESPy, BICUBIC", cost["TESPy, BICUBIC"], 100)
     for label in reversed(cost):
+        target = 2000 if label == "native" else 1000
+        peers = ("TESPy", cost["TESPy"], target), ("TESPy, BICUBIC", cost["TESPy, BICUBIC"], 100)
         show(label, cost[label], f"{100 * error[label]:.4f} %", *(peers if label in FLAVOURS else ()))
     missed.extend(flavour for flavour in FLAVOURS if error[flavour] >= error["TESPy, BICUBIC"])
 
