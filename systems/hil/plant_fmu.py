@@ -21,8 +21,6 @@ from hxcomponents.fluids.library import Progress
 
 from ..files.output import check_writable
 from ..plant.component import open_builder
-from ..plant.linked.files import plant_files
-from ..plant.linked.link import Linked
 from ..plant.linked.obstacles import obstacle
 from ..plant.terminals import OVERRIDE_NOTE, described
 from ..scenarios.loading import Source, load_scenario, packed_scenario
@@ -70,6 +68,10 @@ def export_plant(
 def _native_files(
     chosen: Scenario, name: str, platforms: list[str], sources: bool, progress: Progress | None
 ) -> dict[str, bytes]:
+    # The Python FMU imports this module whenever it starts, and has no use for the translators.
+    from ..plant.linked.files import plant_files
+    from ..plant.linked.link import Linked
+
     with open_builder(progress) as builder:
         plant = chosen.plant(builder.without_fmus(), scored=True)
         if cause := obstacle(plant.cycle, plant.stepper.faults, plant.settings["dynamics"]):

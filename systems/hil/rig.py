@@ -65,9 +65,7 @@ class Rig:
         native: bool = False,
         progress: Progress | None = None,
     ) -> None:
-        self._scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).changed(
-            settings or {}
-        )
+        self._scenario = load_scenario(scenario).changed(settings or {})
         with ExitStack() as stack:
             self._builder = stack.enter_context(open_builder(progress, native))
             self._plant = plant = self._scenario.plant(self._builder, scored=True)

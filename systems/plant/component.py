@@ -123,9 +123,6 @@ class Component:
         batches = self._inputs if variable.role == "input" else self._outputs
         return Probe(self, name, batches[variable.kind is not float])
 
-    def alone(self, name: str) -> Alone:
-        return Alone(self.port(name))
-
     def step(self, time: float, dt: float) -> int:
         """Returns the FMU's `status`; for an FMU without one, 3 if it does not take the step."""
         self._outputs[0].values = self._outputs[1].values = None

@@ -128,17 +128,17 @@ class Kind:
 
     @cached_property
     def compresses(self) -> bool:
-        return self._sets_flow and not self.throttles and not self.pumps
+        return self.sets_flow and not self.throttles and not self.pumps
 
     @cached_property
     def pumps(self) -> bool:
-        return self._sets_flow and not self.throttles and self.has("cavitation", "output")
+        return self.sets_flow and not self.throttles and self.has("cavitation", "output")
 
     @cached_property
     def throttles(self) -> bool:
         """A valve that is given its opening, or a restriction that acts by itself and has no shaft."""
         passive = "speed" not in self.variables and any(self.has(n, "output") for n in ("position", "choked"))
-        return self._sets_flow and ("opening" in self.variables or passive)
+        return self.sets_flow and ("opening" in self.variables or passive)
 
     @cached_property
     def is_check_valve(self) -> bool:
@@ -146,7 +146,8 @@ class Kind:
         return self.throttles and "opening_pressure" in self.variables
 
     @cached_property
-    def _sets_flow(self) -> bool:
+    def sets_flow(self) -> bool:
+        """A compressor, a pump or a valve."""
         return any(stream.sets_flow for stream in self.streams)
 
 

@@ -127,7 +127,7 @@ class Piping:
     def __init__(self, values: Variables, blocks: dict[str, Block], allowance: Allowance) -> None:
         self.values, self.cycle, self.allowance = values, values.cycle, allowance
         kinds = values.cycle.kinds
-        machines = [name for name in blocks if any(stream.sets_flow for stream in kinds[name].streams)]
+        machines = [name for name in blocks if kinds[name].sets_flow]
         bits = {name: 1 << i for i, name in enumerate(machines)}
         self.piped = {name: Piped(values, name, block, bits.get(name, 0)) for name, block in blocks.items()}
         self.passages = {passage.name: passage for part in self.piped.values() for passage in part.passages}

@@ -40,6 +40,8 @@ def put_back(item: Any, state: Any) -> None:
     for owner, attribute, value in list(_assignments(item, state, "")):
         if attribute is None:
             owner.on_restore()
+        elif isinstance(vars(owner).get(attribute), list):  # a linked plant knows each list by its identity
+            getattr(owner, attribute)[:] = copy.deepcopy(value)
         else:
             setattr(owner, attribute, copy.deepcopy(value))
 

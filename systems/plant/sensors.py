@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from hxcomponents.errors import InputError
 from hxcomponents.fluids.moist_air import T_MELT
 
-from .component import Builder, Component, Port
+from .component import Alone, Builder, Component, Port
 from .declared import SENSOR, Sensor
 from .faults import Fault, Faults
 from .kinds import find_kind
@@ -39,7 +39,7 @@ class _Instrument:
         self._sense(0.0)
         given = flaws | dict(zip(_INPUTS, self._given, strict=True))
         self.probe = Component(builder, SENSOR + name, find_kind("Sensor"), given)
-        self._inputs, self._reading = self.probe.port(*_INPUTS), self.probe.alone("reading")
+        self._inputs, self._reading = self.probe.port(*_INPUTS), Alone(self.probe.port("reading"))
         self._cell.put(self._reading.get())
 
     def _sense(self, time: float) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hxcomponents.core.status import Status
 from hxcomponents.fluids.moist_air import T_MELT
 
 from .balances import Balances
@@ -21,7 +22,7 @@ from .variables import Override
 
 # A coil sees its room as it was when a step began. That is stable while it turns over only part of the air.
 _AIR_CHANGES_A_STEP = 0.5
-_FINE, _LATE, _FAILED = 0, 1, 3
+_FINE, _LATE, _FAILED = Status.FINE.value, Status.EXTRAPOLATED.value, Status.NOT_CONVERGED.value
 
 
 class Command:

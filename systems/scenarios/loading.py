@@ -25,8 +25,10 @@ SYSTEMS = {system.name: system for system in (COLD_ROOM, HEAT_PUMP, MONOBLOC, WA
 Source = str | os.PathLike[str] | Cycle
 
 
-def load_scenario(source: Source) -> Scenario:
-    """`source` is a built-in name, a TOML file or a declared cycle."""
+def load_scenario(source: Source | Scenario) -> Scenario:
+    """`source` is a built-in name, a TOML file, a declared cycle, or one of these that is loaded already."""
+    if isinstance(source, Scenario):
+        return source
     if isinstance(source, Cycle):
         return custom_system(source).scenario()
     if isinstance(source, str) and source in SYSTEMS:

@@ -22,10 +22,15 @@ class Port(ABC):
     origin: tuple[Any, Sequence[str]]  # the component, and its names for them
 
     @abstractmethod
-    def set(self, values: Sequence[float]) -> None: ...
+    def _write(self, values: Sequence[float]) -> None: ...
 
     @abstractmethod
     def get(self) -> list[float]: ...
+
+    def set(self, values: Sequence[float]) -> None:
+        for fetched in self.outdates:
+            fetched.values = None
+        self._write(values)
 
     def put(self, value: float) -> None:
         self.set((value,))
@@ -85,9 +90,7 @@ class ConvertingPort(Port):
             for fmi_type, group in places.items()
         ]
 
-    def set(self, values: Sequence[float]) -> None:
-        for fetched in self.outdates:
-            fetched.values = None
+    def _write(self, values: Sequence[float]) -> None:
         for fmi_type, port, group in self._groups:
             if fmi_type == "Real":
                 port.set([(values[i] - offset) / factor for i, factor, offset in group])

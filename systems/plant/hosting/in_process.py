@@ -25,9 +25,7 @@ class _SlavePort(Port):
         self._set, self._get = (_unguarded(slave, f"{verb}_{fmi_type.lower()}") for verb in ("set", "get"))
         self._references = references
 
-    def set(self, values: Sequence[float]) -> None:
-        for fetched in self.outdates:
-            fetched.values = None
+    def _write(self, values: Sequence[float]) -> None:
         self._set(self._references, values)
 
     def get(self) -> list[float]:

@@ -28,9 +28,7 @@ class _FmuPort(Port):
         self._arguments = (fmi2.fmi2Component(fmu.handle), listed, ctypes.c_size_t(count), self._values)
         self._set, self._get = (fmu.function(f"fmi2{verb}{fmi_type}", typed=False) for verb in ("Set", "Get"))
 
-    def set(self, values: Sequence[float]) -> None:
-        for fetched in self.outdates:
-            fetched.values = None
+    def _write(self, values: Sequence[float]) -> None:
         self._values[:] = values
         if not self._fmu.halted and (status := self._set(*self._arguments)) > _WARNING:
             self._fmu.fail(f"fmi2Set{self._type}", status)

@@ -13,7 +13,7 @@ from ..hosting.instance import FmuInstance
 from ..hosting.library import Library
 from ..stepper import Stepper
 from ..terminals import OVERRIDE
-from ..trace import NOW, UNDER_WAY
+from ..trace import UNDER_WAY
 from .files import runnable_files
 from .link import DIRECT, Linked
 
@@ -56,7 +56,7 @@ class LinkedEngine(Engine):
         self._up_to_date()
 
     def _up_to_date(self) -> None:
-        self._stale, self._under_way, self._time = False, False, self._stepper.simulation.time
+        self._stale = self._under_way = False
         self._given: dict[str, float | None] = {}  # to the FMU's inputs
 
     def _window(self, values: list[float]) -> Port:
@@ -74,11 +74,11 @@ class LinkedEngine(Engine):
 
     def step(self, until: float) -> list[float]:
         if not self._under_way:
-            self._began = self._time
+            self._began = self._stepper.simulation.time
         self._stale, self._under_way = True, False
         self._fmu.step(self._began, until - self._began)
         trace = self._trace.get()
-        self._time, self._under_way = trace[NOW], bool(trace[UNDER_WAY])
+        self._under_way = bool(trace[UNDER_WAY])
         return trace
 
     def snapshot(self) -> list[float]:

@@ -17,12 +17,8 @@ def switched(cycle: Declared, faults: Faults, mode: str) -> list[str]:
     """The compressors, pumps and valves of a mode that anything can switch, stop or shut."""
     moved = {*cycle.sources, *faults.of_inputs, *(command.target for command in cycle.commands.values())}
     parts = dict.fromkeys(port.partition(".")[0] for pipe in cycle.pipes[mode] for port in pipe)
-    controls = {part: controls_of(cycle, part) for part in _machines(cycle) if part in parts}
+    controls = {part: controls_of(cycle, part) for part in parts if cycle.kinds[part].sets_flow}
     return [part for part, (switches, own) in controls.items() if not moved.isdisjoint([*switches, own])]
-
-
-def _machines(cycle: Declared) -> list[str]:
-    return [part for part, kind in cycle.kinds.items() if any(stream.sets_flow for stream in kind.streams)]
 
 
 def obstacle(cycle: Declared, faults: Faults, dynamics: str) -> str | None:
@@ -40,7 +36,7 @@ def obstacle(cycle: Declared, faults: Faults, dynamics: str) -> str | None:
             )
     for name in reserved_names(cycle):
         return f"the FMU needs the name {name} itself; rename that command"
-    if len(_machines(cycle)) > _MOST_MACHINES:
+    if sum(kind.sets_flow for kind in cycle.kinds.values()) > _MOST_MACHINES:
         return f"it has over {_MOST_MACHINES} compressors, pumps and valves"
     cases = sum(2 ** len(switched(cycle, faults, mode)) for mode in cycle.pipes)
     if dynamics != STORAGE and cases > _MOST_CASES:

@@ -37,7 +37,6 @@ class Circuit(Trials):
     _attempt: int
     _easing: int  # how many springs it has come through in this attempt
     _stiffnesses: Sequence[float]
-    _misses: list[float]
 
     def __init__(self, piping: Piping, network: Network) -> None:
         equations, parts = SteadyEquations(piping, network), [stage.part for stage in network.stages]
@@ -45,7 +44,7 @@ class Circuit(Trials):
         super().__init__(piping, network, network.paths, parts, equations, size)
         self.solver = LoopSolver(size, _TOLERANCE, _MAX_MOVE, _MAX_ITERATIONS, piping.allowance)
         self.history, self._cold = History(self.solver), ColdStart(piping.values, network, equations.index)
-        self.nearest, self._misses = list(equations.values), [0.0] * size
+        self.nearest = list(equations.values)
         self._attempt = self._easing = 0
         self._stiffnesses = [4.0 * 0.6**i for i in range(14)]
 

@@ -16,7 +16,7 @@ from .network import Network, Path, Slot
 class Equations:
     """One trip round the parts."""
 
-    SAVED = ("_values",)
+    SAVED = ("values",)
 
     values: list[float]  # of each slot, as the last trip left them
     before: list[float]  # as the last step did
@@ -32,14 +32,6 @@ class Equations:
     @abstractmethod
     def misses(self, x: list[float], misses: list[float]) -> bool:
         """Step each FMU once from the guess `x`. Returns False if one of them refuses."""
-
-    @property
-    def _values(self) -> list[float]:
-        return self.values
-
-    @_values.setter
-    def _values(self, values: list[float]) -> None:
-        self.values[:] = values
 
 
 class Line(NamedTuple):
@@ -67,6 +59,7 @@ class Trials(Problem):
     least: float  # the smallest miss so far
     best: list[float]  # the unknowns there
     tried: list[float]  # those of the last trial
+    _misses: list[float]  # of a trial that is only repeated
     _at_best: bool  # which was the best
     _allowance: Allowance
     _remembering: Sequence[Component]
@@ -89,7 +82,7 @@ class Trials(Problem):
         # A search that is broken off must leave no trace, not even in the outputs.
         components = (piped.block.part for piped in self.stepped)
         self._remembering = [part for part in components if part.has_memory or piping.allowance.rate]
-        self.best, self.tried = [0.0] * size, [0.0] * size
+        self.best, self.tried, self._misses = ([0.0] * size for _ in range(3))
         self.least, self._at_best, self._fresh = math.inf, False, True
 
     @abstractmethod

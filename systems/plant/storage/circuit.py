@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from ..component import Alone, Port
 from ..piping import Piping
@@ -36,13 +36,7 @@ class _Taken(NamedTuple):
 
 
 class StoringCircuit(Trials):
-    SAVED: ClassVar = {
-        "equations": "equations",
-        "solver": "solver",
-        "solution": "_plain_solution",
-        "dt": "_dt",
-        "trend": "_plain_trend",
-    }
+    SAVED = ("equations", "solver", "_solution", "_dt", "_trend")
 
     equations: StoringEquations
     solver: BracketingSolver
@@ -53,7 +47,6 @@ class StoringCircuit(Trials):
     _pressures: Sequence[int]
     _contents: Sequence[_Contents]
     _taken: Sequence[_Taken]
-    _misses: list[float]
     _phase: int
 
     def __init__(
@@ -80,27 +73,7 @@ class StoringCircuit(Trials):
             for path, line in zip(paths, self.lines, strict=True)
             if stores(cycle, path) and not cycle.kinds[path.part].only_carries
         ]
-        self._taken, self._misses, self._phase = (
-            _taken(piping, storing, equations.index),
-            [0.0] * size,
-            _STILL,
-        )
-
-    @property
-    def _plain_solution(self) -> list[float]:
-        return self._solution
-
-    @_plain_solution.setter
-    def _plain_solution(self, solution: list[float]) -> None:
-        self._solution[:] = solution
-
-    @property
-    def _plain_trend(self) -> list[float]:
-        return self._trend
-
-    @_plain_trend.setter
-    def _plain_trend(self, trend: list[float]) -> None:
-        self._trend[:] = trend
+        self._taken, self._phase = _taken(piping, storing, equations.index), _STILL
 
     def enter(self) -> None:
         """Take up the state that the parts are in, as another mode or the start has left them."""
